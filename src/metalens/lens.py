@@ -1,0 +1,118 @@
+"""The lens specification and its design region.
+
+Conventions of the whole package: lengths are in vacuum wavelengths, so k = 2π; time goes as exp(−iωt), so
+loss is Im ε > 0; the field is E_x(y, z); arrays are indexed [y, z]; y = 0 is the axis.
+
+         |<--- d_in --->|
+    z=0   ______________        light arrives from above, through the substrate
+         /              \\
+    z=h /________________\\      the focal plane lies a distance f below
+        |<---- d_out --->|
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from metalens.checks import is_whole, require_number
+from metalens.errors import InputError
+
+K0 = 2 * math.pi
+# Largest pixel, in wavelengths of the densest material. At 0.5 a row of pixels is a Bragg mirror.
+COARSEST_PIXEL = 0.4
+
+
+@dataclass(frozen=True)
+class Lens:
+    """What the lens must do and the room that it has. The defaults are the paper's Fig. 3."""
+
+    na: float = 0.9
+    fov: float = 60.0  # full angle in air, degrees
+    d_out: float = 50.0
+    d_in: float = 25.0
+    thickness: float = 5.0
+    n_low: float = 1.0
+    n_high: float = 2.0
+    pixel: float = 0.1
+    n_substrate: float = 1.0
+
+    def __post_init__(self) -> None:
+        for name in ("na", "fov", "d_out", "d_in", "thickness", "pixel"):
+            require_number(f"lens.{name}", getattr(self, name), above=0)
+        for name in ("n_low", "n_high", "n_substrate"):
+            require_number(f"lens.{name}", getattr(self, name), least=1)
+        if self.na >= 1:
+            raise InputError(f"lens.na={self.na:g} is impossible in air; give a value below 1, such as 0.99.")
+        if self.fov >= 180:
+            raise InputError(f"lens.fov={self.fov:g} is the full angle in degrees; give a value below 180.")
+        if self.n_high <= self.n_low:
+            raise InputError(f"lens.n_high={self.n_high:g} must exceed lens.n_low={self.n_low:g}; raise it.")
+        self._check_lengths()
+
+    def _check_lengths(self) -> None:
+        if self.pixel * self.n_max > COARSEST_PIXEL * (1 + 1e-9):
+            # Offer a size that divides a wavelength, so that round lengths stay whole pixels.
+            per_wavelength = math.ceil(self.n_max / COARSEST_PIXEL - 1e-9)
+            while 10**6 % per_wavelength and per_wavelength < 10**6:
+                per_wavelength += 1
+            raise InputError(
+                f"lens.pixel={self.pixel:g} is too coarse for index {self.n_max:g} (the limit is "
+                f"{COARSEST_PIXEL / self.n_max:.4g}); use lens.pixel={1 / per_wavelength:g} or finer."
+            )
+        for name in ("d_out", "d_in", "thickness"):
+            length = getattr(self, name)
+            if not is_whole(length / self.pixel):
+                raise InputError(
+                    f"lens.{name}={length:.10g} is not a whole number of {self.pixel:g}λ pixels; "
+                    f"the nearest valid value is {max(1, round(length / self.pixel)) * self.pixel:.10g}."
+                )
+        if round(self.d_in / self.pixel) > self.shape[0]:
+            raise InputError(
+                f"lens.d_in={self.d_in:g} exceeds lens.d_out={self.d_out:g}; "
+                f"the nearest valid value is {self.d_out:g}."
+            )
+
+    @property
+    def n_max(self) -> float:
+        """The highest index that light meets."""
+        return max(self.n_high, self.n_substrate)
+
+    @property
+    def focal_length(self) -> float:
+        """Distance from the exit face to the focal plane."""
+        return self.d_out / (2 * math.tan(math.asin(self.na)))
+
+    @property
+    def edge_sine(self) -> float:
+        """sin θ at the edge of the field of view."""
+        return math.sin(math.radians(self.fov / 2))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Pixels along y and z."""
+        return round(self.d_out / self.pixel), round(self.thickness / self.pixel)
+
+    def sines(self) -> np.ndarray:
+        """sin θ of the design angles, ascending: multiples of 1/d_out, and both edges of the FOV."""
+        inside = np.arange(max(1, math.ceil(self.edge_sine * self.d_out - 1e-6))) / self.d_out
+        half = np.append(inside, self.edge_sine)
+        return np.concatenate([-half[:0:-1], half])
+
+    def focus(self, sines: np.ndarray) -> np.ndarray:
+        """Where each angle should focus: y = f tan θ."""
+        return self.focal_length * sines / np.sqrt(1 - sines**2)
+
+    def region(self) -> np.ndarray:
+        """Mask [y, z] of the design pixels: those with their centre inside the trapezoid."""
+        ny, nz = self.shape
+        widths = np.linspace(ny, round(self.d_in / self.pixel), nz)[::-1]
+        return np.abs(2 * np.arange(ny) + 1 - ny)[:, None] <= widths + 1e-9
+
+    def permittivity(self, density: np.ndarray) -> np.ndarray:
+        """ε of density ρ; exact at ρ = 0 and 1."""
+        return (1 - density) * self.n_low**2 + density * self.n_high**2
+
+    def density(self, permittivity: np.ndarray) -> np.ndarray:
+        """ρ of permittivity ε."""
+        return (permittivity.real - self.n_low**2) / (self.n_high**2 - self.n_low**2)

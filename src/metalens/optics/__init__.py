@@ -1,0 +1,1 @@
+"""Sources, propagation, the ideal lens and the figures of merit."""

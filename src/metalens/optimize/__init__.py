@@ -1,0 +1,1 @@
+"""Topology optimisation: the objective, annealing, and the paper's MMA."""

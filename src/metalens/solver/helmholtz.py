@@ -1,0 +1,235 @@
+"""Factorise once, then solve for any number of sources and for gradients."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from scipy import linalg, sparse
+
+from metalens.solver import sweeps
+from metalens.solver.dense import PANEL
+from metalens.solver.grid import Grid
+from metalens.solver.mirror import unfolding
+from metalens.solver.tree import dissect
+
+_K0_SQUARED = (2 * math.pi) ** 2
+
+
+def _aligned(dtype: type, *shape: int) -> np.ndarray:
+    """Zeros that start on a cache line, with slack for a register that overhangs the end."""
+    size, itemsize = math.prod(shape), np.dtype(dtype).itemsize
+    raw = np.zeros(size * itemsize + 256, np.uint8)
+    start = -raw.ctypes.data % 64
+    return raw[start : start + size * itemsize].view(dtype).reshape(shape)
+
+
+def _diagonals(matrix: sparse.csr_array) -> np.ndarray:
+    return np.stack([np.pad(matrix.diagonal(d), (max(0, -d), max(0, d))) for d in range(-2, 3)], axis=1)
+
+
+class Helmholtz:
+    """Solves A u = b for sources on the entrance line, and reads u on the exit line.
+
+    With `mirror`, only the half y ≥ 0 is stored and `epsilon` holds the pixel rows [ny // 2:]. Even and odd
+    fields differ only in their condition at the axis, so the lines there (the root) are eliminated last, once
+    for each parity, and all the rest of the factorisation is shared. Sources and outputs are then lists of two
+    [node, column] arrays, even and odd; without `mirror` they are lists of one. `split` and `join` convert.
+
+    Args:
+        grid: The discretisation.
+        epsilon: Permittivity [y, z] of the pixels.
+        mirror: Whether `epsilon` is half of a symmetric array.
+        variable: Mask of the pixels that `update` may change. Boxes without any are eliminated only once.
+        dtype: complex64 or complex128. What never changes is always computed in complex128.
+        threads: Cores to use. The result does not depend on it.
+        whole_field: Keep what `field` needs.
+    """
+
+    def __init__(
+        self,
+        grid: Grid,
+        epsilon: np.ndarray,
+        *,
+        mirror: bool,
+        variable: np.ndarray | None = None,
+        dtype: type = np.complex128,
+        threads: int = 1,
+        whole_field: bool = False,
+    ) -> None:
+        self.grid, self.dtype = grid, dtype
+        self._fold(mirror)
+        ny, nz = len(self._stencil[1]), len(grid.z.points)
+        changing = np.full((ny, nz), whole_field)
+        if variable is not None:
+            changing[self._lens] |= self._to_nodes(variable.astype(float)) > 0
+        self._checked = np.zeros_like(changing)  # source-free nodes whose neighbours all get a field
+        for_checks = [np.roll(changing, d, axis) for d in (-2, -1, 1, 2) for axis in (0, 1)]
+        inner = np.s_[self._root_lines + 2 :, grid.entrance + 1 : grid.exit]
+        self._checked[inner] = np.logical_and.reduce([changing, *for_checks])[inner]
+
+        self.tree = tree = dissect(changing, self._root_lines, (grid.entrance, grid.exit), grid.order, threads)
+        self._pool = ThreadPoolExecutor(threads - 1) if threads > 1 else None
+        live, ported = tree.boxes["live"], tree.boxes["ported"]
+        self._live, self._ported, fixed = ([lane[m[lane]] for lane in tree.lanes] for m in (live, ported, ~live))
+        self._diagonal = np.zeros((ny, nz), complex)
+        self._set_pixels(epsilon)
+        self._allocate(np.complex128)
+        self._factorise(fixed)
+        if dtype is not np.complex128:
+            fronts, factors = self._fronts[: tree.fixed_fronts], self._factors[: tree.fixed_factors]
+            self._allocate(dtype)
+            self._fronts[: len(fronts)], self._factors[: len(factors)] = fronts, factors
+        self._fields: list[np.ndarray] = []
+        self._overlaps = np.zeros((ny, nz, 0), dtype)
+        self._sums = np.zeros((ny, nz, 2), dtype)
+        self.update(epsilon)
+
+    def _fold(self, mirror: bool) -> None:
+        """Restrict the y matrices to each parity: ½ Pᵀ K P keeps the rows away from the axis as they are."""
+        grid, (y_shares, z_shares) = self.grid, self.grid.pixel_shares
+        count = len(grid.y.points)
+        folds = [unfolding(count, sign) for sign in (1, -1)] if mirror else [sparse.eye_array(count, format="csr")]
+        self.copies = len(folds)
+        self._folds = [fold[grid.window] for fold in folds]
+        stiffness = [sparse.csr_array(fold.T @ grid.y.stiffness @ fold) / self.copies for fold in folds]
+        mass = folds[0].T @ grid.y.mass / self.copies
+        self._stencil = (_diagonals(stiffness[0]), mass, _diagonals(grid.z_operator), grid.z.mass)
+        if mirror:
+            y_shares = sparse.csr_array(folds[0].T @ y_shares @ unfolding(grid.shape[0], 1)) / 2
+        rows, columns = (np.flatnonzero(shares.sum(axis=1)) for shares in (y_shares, z_shares))
+        self._lens = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+        self._shares = y_shares[self._lens[0]], z_shares[self._lens[1]]
+        self._shares_t = tuple(sparse.csr_array(shares.T) for shares in self._shares)
+        # A line through the middle of elements does not separate them, so the root then takes the next too.
+        self._root_lines = lines = 1 + (grid.order == 2 and (count - len(mass)) % 2 == 0)
+        self._root_operators = []
+        for fold, k in zip(folds, stiffness, strict=True):
+            operator = sparse.kron(k[:lines, :lines], sparse.diags_array(grid.z.mass))
+            operator = sparse.csr_array(operator + sparse.kron(sparse.diags_array(mass[:lines]), grid.z_operator))
+            skipped = 0 if fold[:, :1].count_nonzero() else len(grid.z.points)  # an odd field is 0 on the axis
+            self._root_operators.append((skipped, operator[skipped:, skipped:].toarray().astype(self.dtype)))
+
+    def _allocate(self, dtype: type) -> None:
+        self._fronts, self._factors = _aligned(dtype, self.tree.fronts), _aligned(dtype, self.tree.factors)
+        self._scratch = [_aligned(dtype, 2 * PANEL**2) for _ in self.tree.lanes]
+
+    def _to_nodes(self, pixels: np.ndarray) -> np.ndarray:
+        return self._shares[0] @ (self._shares[1] @ pixels.T).T
+
+    def _set_pixels(self, epsilon: np.ndarray) -> None:
+        self._diagonal[self._lens] = self._to_nodes(_K0_SQUARED * (1 - epsilon))
+
+    def _sweep(self, lanes: list[np.ndarray], task: Callable[[np.ndarray, np.ndarray], None], up: bool) -> None:
+        """Run task(boxes, scratch) on every lane: the slabs side by side, the spine after or before them."""
+        jobs = [(lane[::-1].copy() if up else lane, s) for lane, s in zip(lanes, self._scratch, strict=True)]
+        if self._pool is None:
+            return task(*jobs[0])
+        if not up:
+            task(*jobs[-1])
+        others = [self._pool.submit(task, *job) for job in jobs[1:-1]]
+        task(*jobs[0])
+        for other in others:
+            other.result()
+        if up:
+            task(*jobs[-1])
+
+    def _factorise(self, lanes: list[np.ndarray]) -> None:
+        work = self._stencil, self._diagonal, self._fronts, self._factors
+        self._sweep(lanes, lambda lane, scratch: sweeps.factorise(self.tree.boxes, lane, *work, scratch), True)
+
+    def update(self, epsilon: np.ndarray) -> None:
+        """Factorise for new values of the variable pixels."""
+        self._set_pixels(epsilon)
+        self._factorise(self._live)
+        top = self.tree.boxes[0]
+        front = self._fronts[top["front"] :][: top["order"] * top["stride"]].reshape(top["order"], -1)
+        upper = np.triu(front[top["pivots"] :, top["pivots"] : top["order"]])
+        complement = upper + np.triu(upper, 1).T
+        self._roots = []
+        for skipped, operator in self._root_operators:
+            matrix = operator.copy()
+            if matrix.size:
+                matrix.flat[:: len(matrix) + 1] += self._diagonal[: self._root_lines].ravel()[skipped:]
+                matrix[-len(complement) :, -len(complement) :] += complement
+            self._roots.append(linalg.lu_factor(matrix.T, overwrite_a=True, check_finite=False))
+
+    def split(self, sources: np.ndarray) -> list[np.ndarray]:
+        """The parts, by parity, of right-hand sides [window node, column]."""
+        return [fold.T @ sources / self.copies for fold in self._folds]
+
+    def join(self, parts: list[np.ndarray]) -> np.ndarray:
+        """The field [window node, column] that is the sum of its parts."""
+        return sum(fold @ part for fold, part in zip(self._folds, parts, strict=True))
+
+    def _solve(self, parts: list[np.ndarray], line: int, fields: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Solve in the ported boxes. Returns the field on the exit line and on the root, parts side by side."""
+        boxes, lines, nz = self.tree.boxes, self._root_lines, self._diagonal.shape[1]
+        ends = np.cumsum([part.shape[1] for part in parts])
+        sources = np.zeros((len(self._diagonal), fields.shape[1]), self.dtype)
+        np.concatenate(parts, axis=1, out=sources[:, : ends[-1]])
+        work = self._factors, fields
+        self._sweep(self._ported, lambda lane, s: sweeps.carry_up(boxes, lane, *work, line, sources, s), True)
+
+        side = fields[boxes[0]["field"] + boxes[0]["pivots"] :][:nz]
+        root = np.zeros((lines * nz, fields.shape[1]), self.dtype)
+        root[line::nz] = sources[:lines]
+        root[-nz:] += side
+        for (skipped, _), lu, start, end in zip(self._root_operators, self._roots, [0, *ends], ends, strict=False):
+            root[:skipped, start:end] = 0
+            root[skipped:, start:end] = linalg.lu_solve(lu, root[skipped:, start:end], check_finite=False)
+        side[:] = root[-nz:]
+
+        output, exit_line = sources, self.grid.exit
+        output[:lines] = root[exit_line::nz]
+        self._sweep(self._ported, lambda lane, _: sweeps.carry_down(boxes, lane, *work, exit_line, output), False)
+        return output, root.reshape(lines, nz, -1)
+
+    def transmit(self, sources: list[np.ndarray]) -> list[np.ndarray]:
+        """The field on the exit line for each source on the entrance line."""
+        ends = np.cumsum([part.shape[1] for part in sources])
+        columns = PANEL * math.ceil(ends[-1] / PANEL)
+        if not self._fields or self._fields[0].shape[1] != columns:
+            self._fields = [_aligned(self.dtype, self.tree.field_rows, columns) for _ in range(2)]
+        output, self._root_field = self._solve(sources, self.grid.entrance, self._fields[0])
+        return np.split(output, ends, axis=1)[:-1]
+
+    def _overlap(self, adjoint: np.ndarray, groups: int) -> None:
+        if self._overlaps.shape[2] != groups:
+            self._overlaps = np.zeros((*self._diagonal.shape, groups), self.dtype)
+        work = self._factors, self._fields[0], adjoint, self._overlaps, self._sums
+        self._sweep(self._live, lambda lane, _: sweeps.overlap(self.tree.boxes, lane, *work), False)
+
+    def gradient(self, monitors: list[np.ndarray], *, each: bool = False) -> np.ndarray:
+        """d/dε of Σ monitor · output over the columns of the last `transmit`, valid on the variable pixels.
+
+        The sum runs over the stored half. Returns a complex [y, z] array or, with `each`, one [y, z, column]
+        for every pair of an even and an odd column.
+        """
+        groups = monitors[0].shape[1] if each else 1
+        _, root = self._solve(monitors, self.grid.exit, self._fields[1])
+        self._overlap(self._fields[1], groups)
+        root *= self._root_field
+        on_root = root[..., :groups] + root[..., groups : 2 * groups] if each else root.sum(axis=2, keepdims=True)
+        self._overlaps[: self._root_lines] = on_root
+        nodes = self._overlaps[self._lens]
+        rows = (self._shares_t[0] @ nodes.reshape(len(nodes), -1)).reshape(-1, *nodes.shape[1:])
+        pixels = self._shares_t[1] @ rows.transpose(1, 0, 2).reshape(rows.shape[1], -1)
+        result = _K0_SQUARED * pixels.reshape(len(pixels), len(rows), groups).transpose(1, 0, 2)
+        return result if each else result[..., 0]
+
+    def rounding_error(self) -> tuple[float, float]:
+        """For the last `gradient`: a first-order estimate of the error of its sum, and the relative residual.
+
+        Both come from the sum of all columns, so they cost one field rather than all of them.
+        """
+        return sweeps.weigh_residual(self._stencil, self._diagonal, self._sums, self._checked)
+
+    def field(self, source: np.ndarray) -> np.ndarray:
+        """The field [window node, z node] of one source [window node]. Needs `whole_field`."""
+        parts = []
+        for number, part in enumerate(self.split(source[:, None])):
+            self.transmit([part[:, : int(other == number)] for other in range(self.copies)])
+            self._overlap(self._fields[1], 1)
+            parts.append(np.concatenate([self._root_field[..., 0], self._sums[self._root_lines :, :, 0]]))
+        return self.join(parts)

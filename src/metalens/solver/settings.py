@@ -1,0 +1,63 @@
+"""The numerical settings of a simulation."""
+
+import math
+from dataclasses import dataclass
+
+from metalens.checks import is_whole, require_choice, require_number
+from metalens.errors import InputError
+
+PAPER_RESOLUTION = 40
+# Grid points per wavelength in the densest material: what `spectral` picks, and the least either accepts.
+_DEFAULT_POINTS = 8
+_FEWEST_POINTS = 5
+
+
+@dataclass(frozen=True)
+class Solver:
+    """Which grid to solve on.
+
+    Attributes:
+        name: `spectral` for quadratic Gauss-Lobatto elements, `fd` for the paper's finite differences.
+        resolution: Grid points per vacuum wavelength; an element spans two. By default `spectral` takes the
+            fewest elements per pixel that resolve the index, and `fd` the first fit at or above 40.
+        precision: Arithmetic while optimising. `single` redoes in double any step that needs it.
+            Reported figures are always computed in double.
+    """
+
+    name: str = "spectral"
+    resolution: float | None = None
+    precision: str = "single"
+
+    def __post_init__(self) -> None:
+        require_choice("solver", self.name, ("spectral", "fd"))
+        require_choice("solver.precision", self.precision, ("single", "double"))
+        if self.resolution is not None:
+            require_number("solver.resolution", self.resolution, above=0)
+
+    @property
+    def order(self) -> int:
+        """Grid points per cell along an axis."""
+        return 2 if self.name == "spectral" else 1
+
+    def cells_per_pixel(self, pixel: float, n_max: float) -> int:
+        """How many elements or difference cells divide one side of a pixel."""
+
+        def enough(resolution: float) -> int:
+            return max(1, math.ceil(resolution * pixel / self.order - 1e-5))
+
+        if self.resolution is None:
+            return enough(max(_DEFAULT_POINTS * n_max, PAPER_RESOLUTION if self.name == "fd" else 0))
+        cells = self.resolution * pixel / self.order
+        nearest = max(round(cells), enough(_FEWEST_POINTS * n_max))
+        if not is_whole(cells) or nearest != round(cells):
+            cause = f"is too coarse for index {n_max:g}" if is_whole(cells) else f"does not fit {pixel:g}λ pixels"
+            raise InputError(
+                f"solver.resolution={self.resolution:g} {cause}; "
+                f"the nearest valid value is {nearest * self.order / pixel:.8g}."
+            )
+        return nearest
+
+    def describe(self, pixel: float, n_max: float) -> str:
+        """The grid's name, as printed beside every figure of merit."""
+        kind = "spectral elements" if self.name == "spectral" else "finite differences"
+        return f"{kind}, λ/{self.cells_per_pixel(pixel, n_max) / pixel:.4g}"
