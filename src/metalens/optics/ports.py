@@ -46,9 +46,11 @@ class Ports:
         self.spectrum = output_spectrum(lens, sines, window)
         self.ideal = ideal_spots(lens, self.spectrum, sines)
         self.sources = self._launch(Spectrum(window, lens.n_substrate))
-        # From the field on the exit line to flux amplitudes at the exit face, half a difference cell back.
-        behind = grid.z.points[grid.exit] - lens.thickness
-        self._to_flux = np.sqrt(grid.admittance(self.spectrum.ky, 1)) * np.exp(-1j * self.spectrum.kz * behind)
+
+    def _to_flux(self, spectrum: Spectrum) -> np.ndarray:
+        """From Fourier components on the exit line to flux amplitudes at the face, up to half a cell back."""
+        behind = self.grid.z.points[self.grid.exit] - self.lens.thickness
+        return (np.sqrt(self.grid.admittance(spectrum.ky, 1)) * np.exp(-1j * spectrum.kz * behind))[:, None]
 
     def _launch(self, spectrum: Spectrum) -> np.ndarray:
         """Current sheets that radiate the cut plane waves. A sheet J launches the field i J / (2 k_z)."""
@@ -59,14 +61,15 @@ class Ports:
         # The sheets end with the window, so measure what they really launch.
         return sheets / np.sqrt(spectrum.power(spectrum.transform(grid.line, sheets) / (2 * root)))
 
-    def amplitudes(self, fields: np.ndarray) -> np.ndarray:
+    def amplitudes(self, fields: np.ndarray, spectrum: Spectrum | None = None) -> np.ndarray:
         """Flux amplitudes [k_y, column] at the exit face, of fields [window node, column] on the exit line."""
-        return self._to_flux[:, None] * self.spectrum.transform(self.grid.line, self.grid.weights[:, None] * fields)
+        spectrum = spectrum or self.spectrum
+        return self._to_flux(spectrum) * spectrum.transform(self.grid.line, self.grid.weights[:, None] * fields)
 
     def monitors(self) -> np.ndarray:
         """C [window node, angle], scaled so that SR·T = |Σ C · field|²."""
         to_focus = self.spectrum.advance(self.lens.focus(self.sines), self.lens.focal_length)
-        rows = self.spectrum.inverse(-self.grid.line, self._to_flux[:, None] * to_focus)
+        rows = self.spectrum.inverse(-self.grid.line, self._to_flux(self.spectrum) * to_focus)
         return rows * self.grid.weights[:, None] / np.sqrt(2 * math.pi * self.ideal.peaks()[1])
 
 

@@ -15,8 +15,8 @@ from metalens.solver.settings import Solver
 # Part of a source's amplitude that the shared basis may miss; SR·T then moves by twice this at most.
 _BASIS_ERROR = {"single": 3e-4, "double": 1e-10}
 # A single-precision step is redone in double beyond this estimated error in SR·T, or this residual.
-_VALUE_ERROR = 3e-4
-_RESIDUAL = 1e-4
+_VALUE_ERROR = 2e-3
+_RESIDUAL = 1e-5
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,13 @@ class Evaluation:
         values: SR·T [angle].
         transmission: T [angle].
         gradient: [variable] of the weighted sum of `values`, or [angle, variable] of each.
+        exposure: Shaped like `gradient`: what absorption in a pixel costs, −d/d(Im ε).
     """
 
     values: np.ndarray
     transmission: np.ndarray
     gradient: np.ndarray
+    exposure: np.ndarray
 
     @property
     def passive(self) -> bool:
@@ -66,7 +68,7 @@ class Objective:
     Attributes:
         size: The number of variables.
         shares: The weight of each angle in a mean over both signs.
-        evaluations, redone: How many evaluations were made, and how many of them again in double precision.
+        redone: How many evaluations had to be repeated in double precision.
     """
 
     def __init__(
@@ -79,7 +81,7 @@ class Objective:
         self.shares /= self.shares.sum()
         self.region = lens.region()[lens.shape[0] // 2 :]
         self.size = int(self.region.sum())
-        self.evaluations = self.redone = 0
+        self.redone = 0
         self.ports = Ports(lens, solver, self.sines)
         self._meter = FluxMeter(self.ports)
         self._precisions = [np.complex64, np.complex128][solver.precision == "double" :]
@@ -107,22 +109,38 @@ class Objective:
         half[self.region] = values
         return half
 
+    def _outputs(self, system: Helmholtz) -> list[np.ndarray]:
+        return [part @ mix for part, mix in zip(system.transmit(self._bases), self._mixes, strict=True)]
+
+    def _amplitudes(self, outputs: list[np.ndarray]) -> np.ndarray:
+        return sum(np.einsum("ya,ya->a", c, u) for c, u in zip(self._monitors, outputs, strict=True))
+
+    def check(self, density: np.ndarray) -> Evaluation:
+        """SR·T and T with no artificial loss, in double precision, and without a gradient."""
+        system = self.system(np.complex128)
+        system.update(self._on_pixels(self.lens.permittivity(density)))
+        outputs, nothing = self._outputs(system), np.zeros(0)
+        values = np.abs(self._amplitudes(outputs)) ** 2
+        return Evaluation(values, self._meter(system.join(outputs)), nothing, nothing)
+
     def __call__(
         self,
         density: np.ndarray,
         weigh: Callable[[np.ndarray], np.ndarray] | None = None,
         damping: float = 0.0,
         grey_damping: float = 0.0,
+        detuning: float = 0.0,
     ) -> Evaluation:
         """Evaluate a density with the artificial loss Im ε = damping + grey_damping · ρ(1 − ρ).
 
+        `detuning` raises the contrast between the two materials by that fraction.
         `weigh` maps SR·T by angle to the weights of a sum, whose one gradient is returned. Without it every
         angle gets a gradient of its own, which costs more.
         """
         loss = damping + grey_damping * density * (1 - density)
-        epsilon = self._on_pixels(self.lens.permittivity(density) + 1j * loss)
-        slope = self.lens.n_high**2 - self.lens.n_low**2 + 1j * grey_damping * (1 - 2 * density)
-        self.evaluations += 1
+        epsilon = self._on_pixels(self.lens.permittivity(density * (1 + detuning)) + 1j * loss)
+        contrast = (self.lens.n_high**2 - self.lens.n_low**2) * (1 + detuning)
+        slope = contrast + 1j * grey_damping * (1 - 2 * density)
         with np.errstate(all="ignore"):  # a failed step overflows, and is caught below
             for dtype in self._precisions:
                 result, accurate = self._evaluate(self.system(dtype), epsilon, slope, weigh)
@@ -142,8 +160,8 @@ class Objective:
         if weigh is None:
             outputs = system.transmit(self._sources)
         else:
-            outputs = [part @ mix for part, mix in zip(system.transmit(self._bases), self._mixes, strict=True)]
-        amplitudes = sum(np.einsum("ya,ya->a", c, u) for c, u in zip(self._monitors, outputs, strict=True))
+            outputs = self._outputs(system)
+        amplitudes = self._amplitudes(outputs)
         values = np.abs(amplitudes) ** 2
         # d|t|² = Re(2 t* dt): the adjoint sources are the monitors scaled by 2 t*.
         weights = np.ones(len(values)) if weigh is None else weigh(values)
@@ -153,7 +171,6 @@ class Objective:
         else:
             adjoints = [part @ mix.T for part, mix in zip(adjoints, self._mixes, strict=True)]
             by_epsilon = system.gradient(adjoints)[self.region]
-        result = Evaluation(values, self._meter(system.join(outputs)), (by_epsilon * slope).real)
+        result = Evaluation(values, self._meter(system.join(outputs)), (by_epsilon * slope).real, by_epsilon.imag)
         error, residual = system.rounding_error()
-        self.last_error = (error / np.linalg.norm(weights), residual)
         return result, error <= _VALUE_ERROR * np.linalg.norm(weights) and residual <= _RESIDUAL

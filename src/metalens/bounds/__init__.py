@@ -1,0 +1,1 @@
+"""Limits that follow from what the lens must do, before anything is designed."""

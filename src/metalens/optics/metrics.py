@@ -1,0 +1,86 @@
+"""The figures of merit of a design. They always come from double precision, with no artificial loss."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from metalens.design import Design
+from metalens.optics.ports import Ports, require_passive
+from metalens.optics.spots import FocalSpots
+from metalens.solver.helmholtz import Helmholtz
+from metalens.solver.settings import Solver
+
+_BATCH = 32  # angles solved together, which bounds the memory of a long scan
+
+
+@dataclass(frozen=True, eq=False)
+class Metrics:
+    """Performance by angle, on the grid named by `grid`.
+
+    Attributes:
+        angles: Angles of incidence in air, degrees.
+        sr_t: Intensity at y = f tan θ over the ideal lens's peak (the paper's Eq. 1).
+        t: Transmitted power over launched power.
+        fwhm: Width of the focal spot.
+        focusing_efficiency: Power within three FWHM around the peak, over launched power.
+        spots, ideal: The focal-plane intensity of the design and of the ideal lens.
+    """
+
+    grid: str
+    angles: np.ndarray
+    sr_t: np.ndarray
+    t: np.ndarray
+    fwhm: np.ndarray
+    focusing_efficiency: np.ndarray
+    spots: FocalSpots
+    ideal: FocalSpots
+
+    @property
+    def sr(self) -> np.ndarray:
+        """The Strehl ratio."""
+        return self.sr_t / np.maximum(self.t, 1e-300)
+
+    def summary(self) -> dict[str, float]:
+        """Means over the angles, and the worst angle's SR·T."""
+        means = {f"mean_{name}": float(np.mean(values)) for name, values in self.by_angle().items()}
+        del means["mean_angle_deg"]
+        return {**means, "min_sr_t": float(self.sr_t.min())}
+
+    def by_angle(self) -> dict[str, list[float]]:
+        """The values at each angle, as plain lists."""
+        names = ("sr_t", "t", "sr", "fwhm", "focusing_efficiency")
+        return {"angle_deg": self.angles.tolist(), **{name: getattr(self, name).tolist() for name in names}}
+
+
+class Simulation:
+    """A design factorised on a grid, ready for any angles."""
+
+    def __init__(self, design: Design, solver: Solver | None = None, threads: int = 1) -> None:
+        self.design, self.solver, self._threads = design, solver or Solver(), threads
+        self._system: Helmholtz | None = None
+
+    def factorise(self, ports: Ports, whole_field: bool = False) -> Helmholtz:
+        """A new factorisation on the grid of `ports`; of half the lens if it is symmetric."""
+        mirror, epsilon = self.design.symmetric, self.design.epsilon
+        stored = epsilon[len(epsilon) // 2 :] if mirror else epsilon
+        return Helmholtz(ports.grid, stored, mirror=mirror, threads=self._threads, whole_field=whole_field)
+
+    def metrics(self, sines: np.ndarray | None = None) -> Metrics:
+        """The figures of merit at the given sin θ; by default at the design angles, both signs."""
+        lens = self.design.lens
+        ports = Ports(lens, self.solver, lens.sines() if sines is None else np.asarray(sines, float))
+        system = self._system = self._system or self.factorise(ports)
+        batches = np.split(ports.sources, np.arange(_BATCH, len(ports.sines), _BATCH), axis=1)
+        amplitudes = ports.amplitudes(np.hstack([system.join(system.transmit(system.split(b))) for b in batches]))
+        transmission = ports.spectrum.power(amplitudes)
+        require_passive(transmission, ports.grid)
+        spots = FocalSpots(lens, ports.spectrum, ports.sines, amplitudes)
+        sr_t, fwhm = spots.at_focus() / ports.ideal.peaks()[1], spots.fwhm()
+        angles = np.degrees(np.arcsin(ports.sines))
+        efficiency = spots.flux_within(3 * fwhm)
+        return Metrics(ports.grid.name, angles, sr_t, transmission, fwhm, efficiency, spots, ports.ideal)
+
+
+def evaluate(design: Design, solver: Solver | None = None, sines: np.ndarray | None = None) -> Metrics:
+    """Simulate a design; by default on spectral elements, at the design angles."""
+    return Simulation(design, solver).metrics(sines)

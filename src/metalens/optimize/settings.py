@@ -1,0 +1,57 @@
+"""The settings of the two optimisers."""
+
+from dataclasses import dataclass
+
+from metalens.checks import require_count, require_number
+
+
+@dataclass(frozen=True)
+class Anneal:
+    """Quasi-Newton ascent of a soft minimum over angles, with an artificial loss that binarises.
+
+    Attributes:
+        evaluations: The budget. The graded lens takes the first 40% of it.
+        binary: Go on to a two-material lens. Otherwise stop at the graded one.
+        softness: The width of the soft minimum. Smaller trades the mean for the worst angle.
+        damping: Im ε in every design pixel, as a share of n_high² − n_low². It charges for stored energy,
+            so that the lens does not rest on resonances that another grid would shift.
+        detuning: The share by which the contrast is raised while optimising on spectral elements, or lowered
+            on finite differences. Differences act like a slightly higher index, so this centres the lens
+            between the two grids.
+    """
+
+    name: str = "anneal"
+    evaluations: int = 2400
+    binary: bool = True
+    softness: float = 0.015
+    damping: float = 0.0005
+    detuning: float = 0.004
+
+    def __post_init__(self) -> None:
+        require_count("optimizer.evaluations", self.evaluations, 1)
+        require_number("optimizer.softness", self.softness, above=0)
+        require_number("optimizer.damping", self.damping, least=0)
+        require_number("optimizer.detuning", self.detuning, least=0)
+
+
+@dataclass(frozen=True)
+class Mma:
+    """The paper's method: NLopt's moving asymptotes on the epigraph form, from a uniformly random start.
+
+    Attributes:
+        evaluations: The budget.
+        binary: Add the paper's reward for binary pixels. As in the paper, the result is not rounded.
+        ramp: Evaluations over which that reward grows to its full weight.
+    """
+
+    name: str = "mma"
+    evaluations: int = 600
+    binary: bool = True
+    ramp: int = 400
+
+    def __post_init__(self) -> None:
+        require_count("optimizer.evaluations", self.evaluations, 1)
+        require_count("optimizer.ramp", self.ramp, 1)
+
+
+Optimizer = Anneal | Mma
