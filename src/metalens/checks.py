@@ -6,14 +6,18 @@ from numbers import Integral, Real
 from metalens.errors import InputError
 
 
-def require_number(key: str, value: float, *, above: float | None = None, least: float | None = None) -> None:
-    """Refuse anything but a finite real number that is > `above` and ≥ `least`."""
+def require_number(
+    key: str, value: float, *, above: float | None = None, least: float | None = None, most: float | None = None
+) -> None:
+    """Refuse anything but a finite real number that is > `above`, ≥ `least` and ≤ `most`."""
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
         raise InputError(f"{key}={value} is not a finite number; give one.")
     if above is not None and value <= above:
         raise InputError(f"{key}={value:g} is too small; give a value above {above:g}.")
     if least is not None and value < least:
         raise InputError(f"{key}={value:g} is too small; the nearest valid value is {least:g}.")
+    if most is not None and value > most:
+        raise InputError(f"{key}={value:g} is too large; the nearest valid value is {most:g}.")
 
 
 def require_count(key: str, value: int, least: int) -> None:

@@ -1,5 +1,7 @@
 """The errors that a user can act on."""
 
+import errno
+
 
 class MetalensError(Exception):
     """A failure whose one-line message names the cause and the fix."""
@@ -11,3 +13,18 @@ class InputError(MetalensError, ValueError):
 
 class UnphysicalError(MetalensError):
     """A simulation returned more light than went in."""
+
+
+def explain(error: BaseException) -> str:
+    """One line for the user about any failure."""
+    if isinstance(error, MetalensError):
+        text = str(error)
+    elif isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        text = f"No room to write {error.filename or 'the results'}; free some space and run the same command again."
+    elif isinstance(error, OSError) and error.filename:
+        text = f"Cannot use {error.filename}: {error.strerror}; check the path and its permissions."
+    elif isinstance(error, MemoryError):
+        text = "Out of memory; use fewer workers, a smaller lens or a lower solver.resolution."
+    else:
+        text = f"{type(error).__name__}: {error}"
+    return " ".join(text.splitlines())

@@ -69,8 +69,7 @@ class Lens:
                 )
         if round(self.d_in / self.pixel) > self.shape[0]:
             raise InputError(
-                f"lens.d_in={self.d_in:g} exceeds lens.d_out={self.d_out:g}; "
-                f"the nearest valid value is {self.d_out:g}."
+                f"lens.d_in={self.d_in:g} exceeds lens.d_out={self.d_out:g}; the nearest valid value is {self.d_out:g}."
             )
 
     @property

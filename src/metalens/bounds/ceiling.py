@@ -11,7 +11,7 @@ from metalens.optics.spectrum import Spectrum
 def _coordinates(spectrum: Spectrum, amplitudes: np.ndarray) -> np.ndarray:
     """The columns, at unit power, in an orthonormal basis of their span."""
     columns = np.sqrt(spectrum.dky)[:, None] * amplitudes
-    return np.linalg.qr(columns / np.linalg.norm(columns, axis=0), mode="r")
+    return np.linalg.qr(columns / np.linalg.norm(columns, axis=0)).R
 
 
 def passive_ceiling(lens: Lens, seed: int = 0, starts: int = 4) -> float:

@@ -57,7 +57,7 @@ def spatial_factors(lens: Lens, d_in: float) -> tuple[TransmissionMatrix, np.nda
     y, y_in = _midpoints(lens.d_out, _OUTPUT_SAMPLES), _midpoints(d_in, _OUTPUT_SAMPLES * lens.edge_sine)
     to_field = np.exp(1j * K0 * np.outer(y, t.outputs)) / (1 - t.outputs**2) ** 0.25
     from_field = np.exp(-1j * K0 * np.outer(t.inputs, y_in)) * (lens.n_substrate**2 - t.inputs[:, None] ** 2) ** 0.25
-    return TransmissionMatrix(to_field @ t.values / math.sqrt(d_in * lens.d_out), y, t.inputs), from_field, y_in
+    return (TransmissionMatrix(to_field @ t.values / math.sqrt(d_in * lens.d_out), y, t.inputs), from_field, y_in)
 
 
 def spatial_matrix(lens: Lens, d_in: float | None = None) -> TransmissionMatrix:

@@ -50,7 +50,7 @@ def miller_curves(lens: Lens, cuts: int = 81) -> tuple[np.ndarray, dict[str, np.
         # The block is a product of two thin factors, so their triangles have the same singular values.
         factors = left.values[left.outputs > cut], right[:, y_in < cut].T
         if all(len(factor) for factor in factors):
-            a, b = (np.linalg.qr(factor, mode="r") for factor in factors)
+            a, b = (np.asarray(np.linalg.qr(factor, mode="r")) for factor in factors)
             values = np.linalg.svd(a @ b.T, compute_uv=False)
             singular[: len(values), index] = values
     singular /= singular[0, len(positions) // 2]

@@ -56,7 +56,8 @@ class Ports:
         """Current sheets that radiate the cut plane waves. A sheet J launches the field i J / (2 k_z)."""
         grid = self.grid
         root = np.sqrt(grid.admittance(spectrum.ky, self.lens.n_substrate))[:, None]
-        sheets = spectrum.inverse(grid.line, -2j * root * aperture_amplitudes(self.lens, spectrum, self.sines))
+        ahead = np.exp(1j * spectrum.kz * grid.z.points[grid.entrance])[:, None]  # the aperture is at z = 0
+        sheets = spectrum.inverse(grid.line, -2j * root * ahead * aperture_amplitudes(self.lens, spectrum, self.sines))
         sheets *= grid.weights[:, None]
         # The sheets end with the window, so measure what they really launch.
         return sheets / np.sqrt(spectrum.power(spectrum.transform(grid.line, sheets) / (2 * root)))

@@ -7,6 +7,7 @@ Evanescent waves are dropped.
 
 import math
 from collections.abc import Iterator
+from functools import reduce
 
 import numpy as np
 
@@ -41,7 +42,7 @@ class Spectrum:
 
     def transform(self, y: np.ndarray, weighted: np.ndarray) -> np.ndarray:
         """The Fourier transform [k_y, column] of samples [y, column] that carry their quadrature weights."""
-        return sum(waves.conj().T @ weighted[part] for part, waves in self._waves(y))
+        return reduce(np.add, (waves.conj().T @ weighted[part] for part, waves in self._waves(y)))
 
     def inverse(self, y: np.ndarray, components: np.ndarray) -> np.ndarray:
         """The inverse Fourier transform [y, column] of components [k_y, column]."""

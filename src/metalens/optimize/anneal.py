@@ -60,6 +60,16 @@ def soft_minimum(values: np.ndarray, shares: np.ndarray, softness: float) -> tup
     return float(values.min() - softness * np.log(terms.sum())), terms / terms.sum()
 
 
+def merit(values: np.ndarray, shares: np.ndarray, settings: Anneal, kind: str) -> tuple[float, np.ndarray]:
+    """The blend of soft minimum and mean that is maximised, and its gradient.
+
+    A wide soft minimum alone would lift every weak angle at the cost of the mean; this lifts only the worst.
+    """
+    worst, weights = soft_minimum(values, shares, settings.softness * (_GRADED_SOFTER if kind == "graded" else 1))
+    blend = settings.worst_weight
+    return blend * worst + (1 - blend) * float(shares @ values), blend * weights + (1 - blend) * shares
+
+
 def first_density(objective: Objective, seed: int) -> np.ndarray:
     """Nearly uniform grey. A uniformly random start scatters, and ends lower."""
     return np.random.default_rng(seed).uniform(0.45, 0.55, objective.size)
@@ -70,10 +80,9 @@ def _climb(recorder: Recorder, settings: Anneal, kind: str, gamma: np.ndarray | 
     contrast = lens.n_high**2 - lens.n_low**2
     grey_damping = gamma * (K0 * lens.pixel * contrast) ** 2 / 4
     detuning = settings.detuning * (1 if objective.ports.grid.order == 2 else -1)
-    softness = settings.softness * (_GRADED_SOFTER if kind == "graded" else 1)
 
     def weigh(values: np.ndarray) -> np.ndarray:
-        return soft_minimum(values, objective.shares, softness)[1]
+        return merit(values, objective.shares, settings, kind)[1]
 
     def function(density: np.ndarray) -> Point:
         result = objective(density, weigh, settings.damping * contrast, grey_damping, detuning)
@@ -83,7 +92,7 @@ def _climb(recorder: Recorder, settings: Anneal, kind: str, gamma: np.ndarray | 
         # A bright pixel is stiff. Allowing for that helps the few grey pixels of a binary lens, not a graded one.
         light = np.maximum(result.exposure, 1e-30)
         stiffness = light / light.mean() + _DARK_STIFFNESS if kind == "design" else None
-        value = soft_minimum(result.values, objective.shares, softness)[0]
+        value = merit(result.values, objective.shares, settings, kind)[0]
         return Point(value, result.gradient, 2 * grey_damping * result.exposure, stiffness)
 
     recorder.state.density = ascend(function, recorder.state.density, evaluations)
@@ -100,5 +109,5 @@ def anneal(recorder: Recorder, settings: Anneal, seed: int) -> None:
                 _climb(recorder, settings, stage.kind, gamma * (scatter if step < len(stage.steps) else 1), evaluations)
         candidate = state.density.round() if stage.kind == "design" else state.density
         result = objective.check(candidate)
-        state.offer(stage.kind, candidate, result, soft_minimum(result.values, objective.shares, settings.softness)[0])
+        state.offer(stage.kind, candidate, result, merit(result.values, objective.shares, settings, stage.kind)[0])
         recorder.close_stage(candidate, result)

@@ -13,6 +13,9 @@ import numpy as np
 _MEMORY = 8
 _FIRST_MOVE = 0.1  # the most that a variable moves before any curvature is known
 _BACKTRACK = 0.3
+# A smaller change in value may be single-precision rounding, so the gradients at both ends judge the step.
+# Otherwise one value that rounded up would refuse every later step.
+_NOISE = 3e-4
 
 
 class Point(NamedTuple):
@@ -45,7 +48,7 @@ def _direction(gradient: np.ndarray, pairs: list[tuple[np.ndarray, np.ndarray]],
 
 
 def ascend(function: Callable[[np.ndarray], Point], x: np.ndarray, evaluations: int) -> np.ndarray:
-    """The highest point found from `x` within 0 ≤ x ≤ 1, in at most `evaluations` calls."""
+    """Climb from `x` within 0 ≤ x ≤ 1, in at most `evaluations` calls."""
     here = function(x)
     softness = np.ones(len(x)) if here.stiffness is None else 1 / here.stiffness
     pairs: deque[tuple[np.ndarray, np.ndarray]] = deque(maxlen=_MEMORY)
@@ -59,7 +62,10 @@ def ascend(function: Callable[[np.ndarray], Point], x: np.ndarray, evaluations: 
             step[free] = _direction(here.gradient[free], [(s[free], y[free]) for s, y in pairs], softness[free])
         trial = np.clip(x + step, 0, 1)
         there = function(trial)
-        if there.value > here.value:
+        gain = there.value - here.value
+        if abs(gain) < _NOISE:
+            gain = float((here.gradient + there.gradient) @ (trial - x)) / 2
+        if gain > 0:
             pairs.append((trial - x, here.gradient - there.gradient + there.convexity * (trial - x)))
             x, here, step = trial, there, None
         elif pairs and np.abs(step).max() < 1e-3:

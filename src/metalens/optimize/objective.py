@@ -44,7 +44,7 @@ class Evaluation:
 def _shared_basis(parts: list[np.ndarray], error: float) -> tuple[list[np.ndarray], list[np.ndarray]]:
     """Factor each part as basis @ mix. Neighbouring angles overlap, so fewer columns than angles suffice."""
     factors = [np.linalg.svd(part, full_matrices=False) for part in parts]
-    power = sum((np.abs(part) ** 2).sum(axis=0) for part in parts)
+    power = (np.abs(np.vstack(parts)) ** 2).sum(axis=0)
     singular = np.concatenate([s for _, s, _ in factors])
     content = np.concatenate([np.abs(s[:, None] * vh) ** 2 for _, s, vh in factors]) / power
     order = np.argsort(-singular)
@@ -113,7 +113,7 @@ class Objective:
         return [part @ mix for part, mix in zip(system.transmit(self._bases), self._mixes, strict=True)]
 
     def _amplitudes(self, outputs: list[np.ndarray]) -> np.ndarray:
-        return sum(np.einsum("ya,ya->a", c, u) for c, u in zip(self._monitors, outputs, strict=True))
+        return np.sum([np.einsum("ya,ya->a", c, u) for c, u in zip(self._monitors, outputs, strict=True)], axis=0)
 
     def check(self, density: np.ndarray) -> Evaluation:
         """SR·T and T with no artificial loss, in double precision, and without a gradient."""
@@ -157,10 +157,7 @@ class Objective:
         weigh: Callable[[np.ndarray], np.ndarray] | None,
     ) -> tuple[Evaluation, bool]:
         system.update(epsilon)
-        if weigh is None:
-            outputs = system.transmit(self._sources)
-        else:
-            outputs = self._outputs(system)
+        outputs = system.transmit(self._sources) if weigh is None else self._outputs(system)
         amplitudes = self._amplitudes(outputs)
         values = np.abs(amplitudes) ** 2
         # d|t|² = Re(2 t* dt): the adjoint sources are the monitors scaled by 2 t*.

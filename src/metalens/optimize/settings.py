@@ -12,7 +12,8 @@ class Anneal:
     Attributes:
         evaluations: The budget. The graded lens takes the first 40% of it.
         binary: Go on to a two-material lens. Otherwise stop at the graded one.
-        softness: The width of the soft minimum. Smaller trades the mean for the worst angle.
+        worst_weight: The objective is this share of the soft minimum, and the rest of the mean.
+        softness: The width of the soft minimum, in SR·T.
         damping: Im ε in every design pixel, as a share of n_high² − n_low². It charges for stored energy,
             so that the lens does not rest on resonances that another grid would shift.
         detuning: The share by which the contrast is raised while optimising on spectral elements, or lowered
@@ -23,15 +24,17 @@ class Anneal:
     name: str = "anneal"
     evaluations: int = 2400
     binary: bool = True
-    softness: float = 0.015
-    damping: float = 0.0005
+    worst_weight: float = 0.4
+    softness: float = 0.006
+    damping: float = 0.0008
     detuning: float = 0.004
 
     def __post_init__(self) -> None:
         require_count("optimizer.evaluations", self.evaluations, 1)
+        require_number("optimizer.worst_weight", self.worst_weight, least=0, most=1)
         require_number("optimizer.softness", self.softness, above=0)
-        require_number("optimizer.damping", self.damping, least=0)
-        require_number("optimizer.detuning", self.detuning, least=0)
+        require_number("optimizer.damping", self.damping, least=0, most=0.1)
+        require_number("optimizer.detuning", self.detuning, least=0, most=0.1)
 
 
 @dataclass(frozen=True)

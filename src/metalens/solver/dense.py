@@ -5,6 +5,8 @@ Rows are padded to multiples of `PANEL` numbers, so that whole registers can be 
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from metalens.solver.jit import helper, inlined
 from metalens.solver.simd import add_first, add_scaled, address, advance, lanes, load, store, zeros
 
@@ -15,7 +17,7 @@ class Matrix(NamedTuple):
     """Element (i, j) is data[i * down + j * across]."""
 
     data: Any
-    down: int
+    down: Any
     across: int
 
 
@@ -28,7 +30,7 @@ def padded(count: int) -> int:
 @inlined
 def view(work: Any, offset: int, stride: int) -> Matrix:
     """The row-major matrix that starts at work[offset]."""
-    return Matrix(advance(address(work), offset), stride + 0, 1)
+    return Matrix(advance(address(work), offset), np.intp(stride), 1)
 
 
 @inlined

@@ -1,7 +1,7 @@
 """The two discretisations. Both give A = K_y⊗M_z + M_y⊗K_z − k² ε M_y⊗M_z with diagonal masses M.
 
-    PML | entrance line | pixels | exit line | PML      along z
-    PML |  air margin   | pixels | air margin | PML     along y
+PML | entrance line | pixels | exit line | PML      along z
+PML |  air margin   | pixels | air margin | PML     along y
 """
 
 import math
@@ -69,10 +69,10 @@ def _difference_axis(cells: int, step: float, pml: int, first_cell: int) -> Axis
     return Axis(centres - first_cell * step, stiffness.tocsr(), shares.tocsr(), first_cell)
 
 
-def cell_counts(solver: Solver, step: float) -> tuple[int, int]:
-    """Cells in a PML and in a side margin."""
-    pml = max(math.ceil(_PML_THICKNESS[solver.name] / step - 1e-6), _PML_FEWEST_POINTS // solver.order)
-    return pml, math.ceil(MARGIN / step - 1e-6)
+def cell_counts(solver: Solver, step: float, n_substrate: float) -> tuple[int, int]:
+    """Cells in a PML and in a side margin. A substrate's shorter waves need a gentler PML."""
+    pml = max(_PML_THICKNESS[solver.name] / step, _PML_FEWEST_POINTS / solver.order) * n_substrate
+    return math.ceil(pml - 1e-4), math.ceil(MARGIN / step - 1e-4)
 
 
 class Grid:
@@ -91,8 +91,8 @@ class Grid:
     ) -> None:
         split = solver.cells_per_pixel(pixel, n_max)
         self.name, self.order, self.step = solver.describe(pixel, n_max), solver.order, pixel / split
-        self.shape, self.n_substrate = shape, n_substrate
-        pml, margin = cell_counts(solver, self.step)
+        self.shape = shape
+        pml, margin = cell_counts(solver, self.step, n_substrate)
         # Elements have nodes on the faces; differences need a row of cells beyond each face.
         build, gap = (_spectral_axis, 0) if self.order == 2 else (_difference_axis, 1)
         self.y = build(shape[0] * split + 2 * (margin + pml), self.step, pml, margin + pml)

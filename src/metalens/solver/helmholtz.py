@@ -64,9 +64,9 @@ class Helmholtz:
         if variable is not None:
             changing[self._lens] |= self._to_nodes(variable.astype(float)) > 0
         self._checked = np.zeros_like(changing)  # source-free nodes whose neighbours all get a field
-        for_checks = [np.roll(changing, d, axis) for d in (-2, -1, 1, 2) for axis in (0, 1)]
+        neighbours = [np.roll(changing, d, axis) for d in (-2, -1, 1, 2) for axis in (0, 1)]
         inner = np.s_[self._root_lines + 2 :, grid.entrance + 1 : grid.exit]
-        self._checked[inner] = np.logical_and.reduce([changing, *for_checks])[inner]
+        self._checked[inner] = np.logical_and.reduce([changing, *neighbours])[inner]
 
         self.tree = tree = dissect(changing, self._root_lines, (grid.entrance, grid.exit), grid.order, threads)
         self._pool = ThreadPoolExecutor(threads - 1) if threads > 1 else None
@@ -81,8 +81,8 @@ class Helmholtz:
             self._allocate(dtype)
             self._fronts[: len(fronts)], self._factors[: len(factors)] = fronts, factors
         self._fields: list[np.ndarray] = []
-        self._overlaps = np.zeros((ny, nz, 0), dtype)
-        self._sums = np.zeros((ny, nz, 2), dtype)
+        self._overlaps: np.ndarray = np.zeros((ny, nz, 0), dtype)
+        self._sums: np.ndarray = np.zeros((ny, nz, 2), dtype)
         self.update(epsilon)
 
     def _fold(self, mirror: bool) -> None:
@@ -160,19 +160,19 @@ class Helmholtz:
 
     def join(self, parts: list[np.ndarray]) -> np.ndarray:
         """The field [window node, column] that is the sum of its parts."""
-        return sum(fold @ part for fold, part in zip(self._folds, parts, strict=True))
+        return np.sum([fold @ part for fold, part in zip(self._folds, parts, strict=True)], axis=0)
 
     def _solve(self, parts: list[np.ndarray], line: int, fields: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Solve in the ported boxes. Returns the field on the exit line and on the root, parts side by side."""
         boxes, lines, nz = self.tree.boxes, self._root_lines, self._diagonal.shape[1]
         ends = np.cumsum([part.shape[1] for part in parts])
-        sources = np.zeros((len(self._diagonal), fields.shape[1]), self.dtype)
+        sources: np.ndarray = np.zeros((len(self._diagonal), fields.shape[1]), self.dtype)
         np.concatenate(parts, axis=1, out=sources[:, : ends[-1]])
         work = self._factors, fields
         self._sweep(self._ported, lambda lane, s: sweeps.carry_up(boxes, lane, *work, line, sources, s), True)
 
         side = fields[boxes[0]["field"] + boxes[0]["pivots"] :][:nz]
-        root = np.zeros((lines * nz, fields.shape[1]), self.dtype)
+        root: np.ndarray = np.zeros((lines * nz, fields.shape[1]), self.dtype)
         root[line::nz] = sources[:lines]
         root[-nz:] += side
         for (skipped, _), lu, start, end in zip(self._root_operators, self._roots, [0, *ends], ends, strict=False):

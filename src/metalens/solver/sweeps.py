@@ -8,18 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from metalens.solver.dense import (
-    PANEL,
-    Matrix,
-    add,
-    block,
-    clear,
-    copy,
-    eliminate,
-    solve_lower,
-    solve_upper,
-    view,
-)
+from metalens.solver.dense import PANEL, Matrix, add, block, clear, copy, eliminate, solve_lower, solve_upper, view
 from metalens.solver.jit import helper, inlined, kernel
 from metalens.solver.simd import add_first, add_multiplied, lane_sum, lanes, load, zeros
 
@@ -69,9 +58,7 @@ def _add_complement(front: Matrix, child: Any, fronts: Any) -> None:
 
 
 @kernel
-def factorise(
-    boxes: Any, sequence: Any, stencil: Any, diagonal: Any, fronts: Any, factors: Any, scratch: Any
-) -> None:
+def factorise(boxes: Any, sequence: Any, stencil: Any, diagonal: Any, fronts: Any, factors: Any, scratch: Any) -> None:
     """Eliminate the separators of `sequence`, children first."""
     for index in sequence:
         box = boxes[index]
@@ -142,7 +129,7 @@ def _overlap(box: Any, forward: Any, adjoint: Any, overlaps: Any, sums: Any) -> 
         for z in range(box.sz0, box.sz1):
             u_sum = v_sum = uv_sum = zeros(u.data)
             for j in range(at, at + columns, width):
-                u_sum, v_sum = add_first(u_sum, load(u.data, j), width), add_first(v_sum, load(v.data, j), width)
+                u_sum, v_sum = (add_first(u_sum, load(u.data, j), width), add_first(v_sum, load(v.data, j), width))
                 uv_sum = add_multiplied(uv_sum, load(u.data, j), load(v.data, j))
             sums[y, z, 0], sums[y, z, 1] = lane_sum(u_sum), lane_sum(v_sum)
             if groups == 1:

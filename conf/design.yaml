@@ -1,0 +1,10 @@
+defaults:
+  - lens: guided
+  - solver: spectral
+  - optimizer: anneal
+  - launcher: local
+  - _self_
+out: null          # null names a folder under out/ after the settings
+seed: 0            # of the first start; the others count up from it
+starts: 1
+workers: null      # cores to use here; null is all

@@ -1,0 +1,2 @@
+# This machine; `workers` sets how many cores.
+name: local

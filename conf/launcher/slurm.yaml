@@ -1,0 +1,9 @@
+# A SLURM job array, one task a start. The nodes must see `out` and this Python.
+name: slurm
+partition: null    # null is the cluster's default
+account: null
+time_minutes: 30   # a task that runs out of time is requeued, and resumes
+requeues: 20
+memory_gb: 2
+cpus: 1
+parallel: 100      # the most tasks at once

@@ -1,0 +1,9 @@
+# The pipeline behind dvc.yaml. Each study is composed from conf/study/, each figure from conf/figure/.
+defaults:
+  - profile: paper
+  # From the environment, so that where the work runs is no reason for DVC to redo it.
+  - launcher: ${oc.env:METALENS_LAUNCHER,local}
+  - _self_
+workers: ${oc.decode:${oc.env:METALENS_WORKERS,null}}
+data: data         # plans, designs and results
+work: work         # unfinished optimisations, kept by their settings and the numerical code

@@ -1,0 +1,2 @@
+# The profile that `dvc repro` runs here. `make smoke` and `make full` set theirs in a copy of the project.
+profile: paper

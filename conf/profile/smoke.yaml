@@ -1,0 +1,4 @@
+# Every stage from nothing, on toy lenses. The numbers mean nothing.
+starts: {large: 2, sweep: 1, single: 1}
+budget: 0.04
+shrink: 0.25

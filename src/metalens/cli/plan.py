@@ -1,0 +1,41 @@
+"""Turning conf/study/ into plans: the resolved settings on which each optimisation stage depends."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from metalens.cli.config import Config, build_job, load
+from metalens.errors import InputError
+from metalens.runs.job import Job
+from metalens.study.plans import Plan
+
+
+def _points(study: Config) -> dict[str, list[str]]:
+    """The overrides of each point. A study of one lens has a single point with no name."""
+    points = dict(study.get("points", {}))
+    for key, values in study.get("sweep", {}).items():
+        points.update({f"{key.rpartition('.')[2]}-{value}": [f"{key}={value}"] for value in values})
+    return points or {"": []}
+
+
+def _job(overrides: list[str], profile: Config, folder: Path) -> Job:
+    config = load("design", overrides, folder)
+    lens = config["lens"]
+    for name in ("d_out", "d_in", "thickness"):
+        if lens[name] is not None and profile["shrink"] != 1:
+            lens[name] = round(max(1, round(lens[name] * profile["shrink"] / lens["pixel"])) * lens["pixel"], 10)
+    job = build_job(config)
+    budget = max(1, round(job.optimizer.evaluations * profile["budget"]))
+    return replace(job, optimizer=replace(job.optimizer, evaluations=budget))
+
+
+def make_plans(profile: Config, folder: Path) -> dict[str, Plan]:
+    """A plan for every study in `folder`/study."""
+    plans = {}
+    for path in sorted((folder / "study").glob("*.yaml")):
+        study = load(f"study/{path.stem}", folder=folder)["study"]
+        if study.get("effort") not in profile["starts"]:
+            raise InputError(f"{path} needs an `effort`; choose from {', '.join(profile['starts'])}.")
+        shared = study.get("overrides", [])
+        jobs = {name: _job([*shared, *own], profile, folder) for name, own in _points(study).items()}
+        plans[path.stem] = Plan(jobs, profile["starts"][study["effort"]])
+    return plans

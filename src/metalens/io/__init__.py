@@ -1,0 +1,1 @@
+"""Design files, import and export."""

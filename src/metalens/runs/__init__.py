@@ -1,0 +1,1 @@
+"""Many starts: their folder, their checkpoints, and where they run."""

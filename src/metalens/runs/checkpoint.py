@@ -1,0 +1,43 @@
+"""checkpoint.npz and history.npz of a start."""
+
+from pathlib import Path
+
+import numpy as np
+
+from metalens.io.atomic import write_npz
+from metalens.io.stored import FORMAT_VERSION, read_versioned_npz
+from metalens.optimize.driver import Result
+from metalens.optimize.state import HISTORY_COLUMNS, State
+
+
+def save_checkpoint(state: State, path: Path) -> None:
+    """Write all that is needed to go on from the end of a stage."""
+    arrays = {"format_version": FORMAT_VERSION, "density": state.density, "history": state.history}
+    best = {f"best_{kind}": density for kind, density in state.best.items()}
+    scores = {f"score_{kind}": score for kind, score in state.scores.items()}
+    # Uncompressed, since this is on the clock and short-lived.
+    write_npz(path, {**arrays, "snapshots": state.snapshots, **best, **scores}, compress=False)
+
+
+def load_checkpoint(path: Path) -> State:
+    """The inverse of `save_checkpoint`."""
+    arrays = read_versioned_npz(path, "density", "history", "snapshots")
+    kinds = [name.removeprefix("best_") for name in arrays if name.startswith("best_")]
+    return State(
+        density=arrays["density"],
+        evaluations=int(arrays["history"][-1, 0]),
+        best={kind: arrays[f"best_{kind}"] for kind in kinds},
+        scores={kind: float(arrays[f"score_{kind}"]) for kind in kinds},
+        history=[tuple(row) for row in arrays["history"].tolist()],
+        snapshots=list(arrays["snapshots"]),
+    )
+
+
+def save_history(result: Result, path: Path) -> None:
+    """Write a finished start's figures and snapshots, stage by stage."""
+    write_npz(path, {"format_version": FORMAT_VERSION, **result.history, "snapshots": result.snapshots})
+
+
+def load_history(path: Path) -> dict[str, np.ndarray]:
+    """`HISTORY_COLUMNS` by stage, and `snapshots` [stage, variable]."""
+    return read_versioned_npz(path, *HISTORY_COLUMNS, "snapshots")
