@@ -12,6 +12,7 @@ from metalens.optics.ports import Ports
 from metalens.solver.settings import Solver
 
 Solve = Callable[[sparse.csc_array], np.ndarray]
+_MUMPS_BLOCK = 102  # right-hand sides solved together
 
 
 class Problem:
@@ -47,31 +48,28 @@ class Problem:
         return seconds, np.abs(amplitudes) ** 2, gradient
 
 
-def superlu(problem: Problem) -> dict[str, Callable[[], Solve]]:
-    """SuperLU in its mode for symmetric matrices, which is its fastest here."""
+def superlu(problem: Problem) -> Callable[[], Solve]:
+    """SuperLU in its mode for symmetric matrices."""
 
     def factorise() -> Solve:
         options = {"SymmetricMode": True}
         lu = splu(problem.matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options=options)
         return lambda rhs: lu.solve(rhs.toarray(order="F"))
 
-    return {"MMD": factorise}
+    return factorise
 
 
-def mumps(problem: Problem) -> dict[str, Callable[[], Solve]]:
-    """Symmetric MUMPS with sparse right-hand sides, for each ordering. The analysis is left out of the time."""
+def mumps(problem: Problem, ordering: str) -> Callable[[], Solve]:
+    """Symmetric MUMPS with sparse right-hand sides. The analysis is done here, outside the time."""
     import mumps
 
-    def analysed(ordering: str) -> Callable[[], Solve]:
-        context = mumps.Context()
-        context.set_matrix(problem.matrix, symmetric=True)
-        context.analyze(ordering=ordering)
-        context.mumps_instance.icntl[27] = problem.both.shape[1]  # all right-hand sides in one block
+    context = mumps.Context()
+    context.set_matrix(problem.matrix, symmetric=True)
+    context.analyze(ordering=ordering)
+    context.mumps_instance.icntl[27] = _MUMPS_BLOCK
 
-        def factorise() -> Solve:
-            context.factor(reuse_analysis=True)
-            return lambda rhs: context.solve(sparse.csc_matrix(rhs))
+    def factorise() -> Solve:
+        context.factor(reuse_analysis=True)
+        return lambda rhs: context.solve(sparse.csc_matrix(rhs))
 
-        return factorise
-
-    return {name: analysed(name) for name in mumps.possible_orderings() if name != "auto"}
+    return factorise

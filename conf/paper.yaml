@@ -7,3 +7,4 @@ defaults:
 workers: ${oc.decode:${oc.env:METALENS_WORKERS,null}}
 data: data         # plans, designs and results
 work: work         # unfinished optimisations, kept by their settings and the numerical code
+out: null          # for `draw`, `numbers` and `workspace`: another folder

@@ -120,7 +120,10 @@ def test_mirrored_lens_gives_mirrored_metrics():
 def test_field_map_shows_the_reported_focus():
     design = random_design(SMALL, 6)
     (picture,) = field_maps(design, np.array([0.25]))
-    row, column = np.abs(picture.y - SMALL.focus(np.array(0.25))).argmin(), np.abs(picture.z - SMALL.focal_length).argmin()
+    row, column = (
+        np.abs(picture.y - SMALL.focus(np.array(0.25))).argmin(),
+        np.abs(picture.z - SMALL.focal_length).argmin(),
+    )
     reported = evaluate(design, sines=np.array([0.25])).sr_t[0]
     assert abs(picture.values[row, column]) ** 2 == pytest.approx(reported, abs=0.005)  # the nearest sample
 

@@ -113,7 +113,9 @@ def test_objective_agrees_with_the_reported_metrics():
     result, metrics = objective.check(variables(objective, design)), evaluate(design)
     assert objective.shares @ result.values == pytest.approx(metrics.sr_t.mean(), abs=1e-4)
     np.testing.assert_allclose(result.transmission, metrics.t[metrics.angles >= 0], atol=1e-3)
-    np.testing.assert_array_equal(objective.permittivity(variables(objective, design)).round(12), design.epsilon.round(12))
+    np.testing.assert_array_equal(
+        objective.permittivity(variables(objective, design)).round(12), design.epsilon.round(12)
+    )
 
 
 @pytest.mark.parametrize("symmetric", [True, False])

@@ -1,4 +1,5 @@
 # The committed results.
+name: paper
 starts: {large: 12, sweep: 5, single: 1}
 budget: 1.0        # multiplies each study's evaluations
 shrink: 1.0        # multiplies each study's lengths

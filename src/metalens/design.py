@@ -28,7 +28,9 @@ class Design:
             raise InputError(f"epsilon is not a finite number at {_place(~np.isfinite(epsilon))}; correct it.")
         if (epsilon.imag < 0).any():
             raise InputError(f"epsilon has gain (Im ε < 0) at {_place(epsilon.imag < 0)}; loss is Im ε > 0.")
-        object.__setattr__(self, "epsilon", epsilon.astype(complex) if epsilon.imag.any() else epsilon.real * 1.0)
+        object.__setattr__(
+            self, "epsilon", epsilon.astype(complex) if epsilon.imag.any() else epsilon.real.astype(float)
+        )
 
     @property
     def symmetric(self) -> bool:
@@ -47,7 +49,12 @@ class Design:
         return high, low & (self.lens.n_low > 1)
 
     @property
-    def binary(self) -> bool:
-        """Whether every pixel is n_low, n_high or the surrounding air."""
+    def mixed_pixels(self) -> int:
+        """How many pixels are neither n_low, n_high nor the surrounding air."""
         high, low = self.materials()
-        return bool(np.all(high | low | np.isclose(self.epsilon, 1, rtol=1e-6)))
+        return int(np.sum(~(high | low | np.isclose(self.epsilon, 1, rtol=1e-6))))
+
+    @property
+    def binary(self) -> bool:
+        """Whether the lens can be built from its two materials."""
+        return self.mixed_pixels == 0

@@ -10,16 +10,17 @@ from metalens.lens import Lens
 
 @dataclass(frozen=True)
 class Bounds:
-    """The bounds of a lens. None depends on its own d_in or thickness.
+    """The bounds of a lens. Only `efficiency_bound` depends on its own d_in, and none on its thickness.
 
     Attributes:
-        efficiency_bound: N_eff / N_in at `d_in_opt`.
+        efficiency_bound, efficiency_bound_at_opt: N_eff / N_in at the lens's d_in, and at `d_in_opt`.
         h_min_miller: With the paper's counting, a threshold of 0.01.
         h_min_miller_by_counting: For each threshold and for `ipr`.
     """
 
     d_in_opt: float
     efficiency_bound: float
+    efficiency_bound_at_opt: float
     h_min_li_hsu: float
     h_min_miller: float
     h_min_miller_by_counting: dict[str, float]
@@ -33,8 +34,8 @@ def compute_bounds(lens: Lens) -> Bounds:
     """The efficiency and thickness bounds for the lens's NA, FOV, d_out and materials."""
     d_in = optimal_aperture(lens)
     miller = {name: float(curve.max()) for name, curve in miller_curves(lens)[1].items()}
-    li_hsu = lateral_spreading(lens).bound(d_in)
-    return Bounds(d_in, efficiency_bound(lens, d_in), li_hsu, miller[MILLER_DEFAULT], miller)
+    efficiencies = efficiency_bound(lens), efficiency_bound(lens, d_in)
+    return Bounds(d_in, *efficiencies, lateral_spreading(lens).bound(d_in), miller[MILLER_DEFAULT], miller)
 
 
 def outline(d_in: float | None = None, thickness: float | None = None, **spec: float) -> Lens:

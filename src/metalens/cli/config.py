@@ -1,18 +1,21 @@
 """From Hydra overrides to checked settings."""
 
 import difflib
+import hashlib
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeVar
 
+import yaml
 from hydra import compose, initialize_config_dir
 from hydra.errors import HydraException, MissingConfigException, OverrideParseException
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from metalens.bounds.guide import guided_lens, outline
+from metalens.cli.locate import config_folder
 from metalens.errors import InputError
 from metalens.lens import Lens
 from metalens.optimize.settings import Anneal, Mma
@@ -29,10 +32,21 @@ Settings = TypeVar("Settings")
 TEXT_KEYS = ("input", "output", "out", "variable", "data", "work")
 
 
-def config_folder() -> Path:
-    """conf/: inside the package when installed from a wheel, and beside src/ in a checkout."""
-    packaged = Path(__file__).parents[1] / "conf"
-    return packaged if packaged.is_dir() else Path(__file__).parents[3] / "conf"
+def as_yaml(config: Config) -> str:
+    """The config as text."""
+    return yaml.safe_dump(config, sort_keys=False, allow_unicode=True)
+
+
+def output_folder(config: Config, command: str, settings: Config) -> Path:
+    """`out`, or else a folder named after the settings: the same command resumes, and another never collides."""
+    if config["out"] is not None:
+        return Path(config["out"]).expanduser()
+    return Path("out") / f"{command}-{digest(settings)}"
+
+
+def digest(content: Any) -> str:
+    """A short name for settings."""
+    return hashlib.sha256(repr(content).encode()).hexdigest()[:8]
 
 
 def _keys(config: Config, prefix: str = "") -> list[str]:
@@ -74,6 +88,8 @@ def load(name: str, overrides: Sequence[str] = (), folder: Path | None = None) -
     groups = [override for key, override in pairs if key in top and (folder / key).is_dir()]
     known = _keys(_compose(folder, name, groups) if groups else top)
     for key, _ in pairs:
+        if key.startswith("hydra"):
+            raise InputError(f"{key} has no effect here; out=DIR names the output folder, also of a sweep.")
         if key not in known:
             raise _unknown(key, known)
     config = _compose(folder, name, [override for key, override in pairs if key not in TEXT_KEYS])

@@ -2,29 +2,54 @@
 
 from pathlib import Path
 
-from metalens.cli.config import build_launcher, config_folder, load
+from metalens.cli.config import Config, as_yaml, build_launcher, load
+from metalens.cli.locate import config_folder
+from metalens.cli.plan import make_plans
 from metalens.errors import InputError
+from metalens.io.atomic import write_text
+from metalens.study.optimise import optimise_study
+from metalens.study.plans import save_plan
+from metalens.study.simulate import simulate
+from metalens.study.workspace import make_workspace
+
+_NAMED_STEPS = ("optimise", "simulate", "draw")
 
 
-def _local_configs() -> Path:
-    """The project's own conf/ if we stand in one, so that a copy of the project uses its own studies."""
-    return Path("conf") if Path("conf/paper.yaml").is_file() else config_folder()
+def _draw(name: str, overrides: list[str], config: Config, folder: Path) -> None:
+    from metalens.plots.catalogue import draw  # matplotlib is slow to load, and the other steps do without
+
+    own = [override for override in overrides if override.lstrip("+").startswith("figure.")]
+    figure = load(f"figure/{name}", own, folder)["figure"]
+    if config["out"] is None and overrides:
+        raise InputError("A variant must not replace the paper's figure; add out=DIR.")
+    out = Path(config["out"] or "figures")
+    for path in draw(name, figure, Path(config["data"]), out):
+        print(f"Saved {path}")
+    write_text(out / "settings" / f"{name}.yaml", as_yaml(figure))
 
 
-def run(step: str, name: str | None, overrides: list[str]) -> None:
-    """Run one step of the pipeline."""
-    folder = _local_configs()
-    config = load("paper", overrides, folder)
+def run(step: str, arguments: list[str]) -> None:
+    """Run one step, with the conf/ of the project that we stand in."""
+    names, overrides = [a for a in arguments if "=" not in a], [a for a in arguments if "=" in a]
+    if len(names) != (step in _NAMED_STEPS):
+        raise InputError(f"`metalens paper {step}` takes {'one' if step in _NAMED_STEPS else 'no'} name; see --help.")
+    folder = Path("conf") if Path("conf/paper.yaml").is_file() else config_folder()
+    shared = [o for o in overrides if not (step == "draw" and o.lstrip("+").startswith("figure."))]
+    config = load("paper", shared, folder)
     data = Path(config["data"])
-    if step in ("optimise", "simulate") and name is None:
-        raise InputError(f"`metalens paper {step}` needs a name; see `metalens paper --help`.")
     if step == "plan":
-        from metalens.cli.plan import make_plans
-        from metalens.study.plans import save_plan
-
         for study, plan in make_plans(config["profile"], folder).items():
             save_plan(plan, data, study)
     elif step == "optimise":
-        from metalens.study.optimise import optimise_study
+        optimise_study(names[0], data, Path(config["work"]), build_launcher(config))
+    elif step == "simulate":
+        simulate(names[0], data)
+    elif step == "draw":
+        _draw(names[0], overrides, config, folder)
+    elif step == "numbers":
+        from metalens.manuscript.generate import generate
 
-        optimise_study(str(name), data, Path(config["work"]), build_launcher(config))
+        generate(load("claims", folder=folder), data, Path(config["out"] or "."))
+    else:
+        profile = config["profile"]["name"]
+        make_workspace(Path(), Path(config["out"] or Path("out") / profile), profile)

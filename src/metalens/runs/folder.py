@@ -10,22 +10,16 @@ from filelock import FileLock, Timeout
 from metalens.errors import InputError
 from metalens.io.atomic import PARTIAL, write_json
 from metalens.io.stored import FORMAT_VERSION, read_versioned_json
+from metalens.io.tree import flatten
 
 LOCK = ".lock"
 _LOCK_PATIENCE = 2  # seconds for the workers of a killed run to let go
 
 
-def _flatten(settings: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat = {}
-    for key, value in settings.items():
-        flat.update(_flatten(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value})
-    return flat
-
-
 def _refuse_others(record: Path, settings: dict[str, Any], products: Sequence[str]) -> None:
     out = record.parent
     if record.exists():
-        theirs, ours = _flatten(read_versioned_json(record, "settings")["settings"]), _flatten(settings)
+        theirs, ours = flatten(read_versioned_json(record, "settings")["settings"], "."), flatten(settings, ".")
         # A key that the record lacks is newer than the record, and says nothing against it.
         changed = [
             f"{key}={value} there, {ours[key]} here" for key, value in theirs.items() if ours.get(key, value) != value

@@ -20,7 +20,9 @@ class Plan:
 def save_plan(plan: Plan, data: Path, study: str) -> None:
     """Write a study's plan."""
     jobs = {name: job.as_dict() for name, job in plan.jobs.items()}
-    write_json(data / "plans" / f"{study}.json", {"format_version": FORMAT_VERSION, "starts": plan.starts, "jobs": jobs})
+    write_json(
+        data / "plans" / f"{study}.json", {"format_version": FORMAT_VERSION, "starts": plan.starts, "jobs": jobs}
+    )
 
 
 def load_plan(data: Path, study: str) -> Plan:

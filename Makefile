@@ -1,0 +1,60 @@
+# Every target first makes .venv from the pinned versions. PYTHON=python3.12 picks another interpreter.
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+export PATH := $(BIN):$(PATH)
+export DVC_NO_ANALYTICS := 1
+READY := .venv/.ready
+
+.PHONY: paper pdf test lint bench optimise smoke full fresh wheel setup
+
+paper: $(READY)  ## Simulate the stored lenses, draw everything, and build the report
+	"$(BIN)/dvc" repro
+	@$(MAKE) --no-print-directory pdf
+
+pdf:  ## Build paper/report.pdf, if TeX is there
+	@if command -v latexmk >/dev/null && kpsewhich revtex4-2.cls >/dev/null; then \
+		cd "$(or $(IN),.)/paper" && \
+		SOURCE_DATE_EPOCH=0 latexmk -pdf -silent -halt-on-error -outdir=build report.tex && cp build/report.pdf . ; \
+	else \
+		echo "The PDF was not built; all the rest is done. It needs latexmk and REVTeX 4.2:"; \
+		echo "  apt-get install latexmk texlive-publishers texlive-latex-recommended lmodern"; \
+	fi
+
+test: $(READY)
+	"$(BIN)/pytest"
+
+lint: $(READY)
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+
+bench: $(READY)  ## Time an evaluation beside MUMPS and SuperLU; ARGS=--save records the result
+	@"$(BIN)/python" -c "import mumps" 2>/dev/null || ! test -e /usr/include/cmumps_c.h || \
+		"$(BIN)/pip" install --quiet python-mumps==0.0.4 || true
+	"$(BIN)/python" benchmarks/run.py $(ARGS)
+
+optimise: $(READY)  ## Redo the optimisations too; run it again to resume
+	"$(BIN)/dvc" repro --force
+	@$(MAKE) --no-print-directory pdf
+
+smoke full: $(READY)  ## Run every stage with that profile, in a copy under out/
+	"$(BIN)/metalens" paper workspace profile=$@ out=out/$@
+	cd out/$@ && "$(BIN)/dvc" repro
+	@$(MAKE) --no-print-directory pdf IN=out/$@
+
+fresh: $(READY)  ## Fail if the committed lenses are stale against the configs, the code or dvc.lock
+	"$(BIN)/dvc" repro plan
+	@"$(BIN)/dvc" status --quiet optimise || { "$(BIN)/dvc" status optimise; \
+		echo "The stored lenses are stale: run 'make optimise', or see docs/pipeline.md for a harmless edit."; exit 1; }
+
+wheel: $(READY)  ## Install the wheel and the git URL in new environments, and design a lens from each
+	bash .ci/installed
+
+setup: $(READY)
+
+$(READY): requirements.txt pyproject.toml
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or newer is needed: make PYTHON=...')"
+	test -x "$(BIN)/pip" || $(PYTHON) -m venv .venv
+	"$(BIN)/pip" install --quiet --requirement requirements.txt
+	"$(BIN)/pip" install --quiet --no-deps --no-build-isolation --editable .
+	touch $@

@@ -1,0 +1,3 @@
+plot: survey
+width: double  # or single: REVTeX's text or column width
+height: 2.5    # inches

@@ -1,0 +1,5 @@
+plot: lens
+width: double  # or single: REVTeX's text or column width
+study: fig3    # or fig4a, fig4b, fig4c
+lens: graded   # graded or binary
+colormap: inferno

@@ -1,0 +1,3 @@
+plot: refinement
+width: double  # or single: REVTeX's text or column width
+height: 2.4    # inches

@@ -1,0 +1,2 @@
+table: table_s2  # in data/literature/
+with_ours: false

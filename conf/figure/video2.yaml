@@ -1,0 +1,5 @@
+plot: sweep
+width: double  # or single: REVTeX's text or column width
+height: 5.6    # inches
+colormap: inferno
+fps: 10

@@ -1,0 +1,134 @@
+"""Tables of numbers as spreadsheets, MATLAB and people save them."""
+
+import codecs
+import csv
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from metalens.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LOOKALIKES = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": "", "\u200b": "", "\x1a": ""})
+
+
+class _Row(NamedTuple):
+    line: int
+    first_column: int
+    cells: list[str]
+
+
+def decode(content: bytes) -> str:
+    """The text of a file. Numbers are ASCII in every legacy code page, so which one it is does not matter."""
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in content[:64]:
+        encoding = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
+    try:
+        return content.decode(encoding).translate(_LOOKALIKES)
+    except UnicodeDecodeError:
+        return content.decode("latin-1").translate(_LOOKALIKES)
+
+
+def _number(cell: str, decimal: str | None = None) -> complex | None:
+    if "_" in cell or {"point": ",", "comma": "."}.get(decimal or "", "_") in cell:
+        return None
+    text = re.sub(r"(?<=[\d.])[dD](?=[-+]?\d)", "e", cell.replace(",", "."))  # Fortran's exponent
+    try:
+        return complex(re.sub(r"\s*([-+])\s*", r"\1", re.sub(r"i(?=\)?$)", "j", text)))
+    except ValueError:
+        return None
+
+
+def _delimiter(path: Path, lines: list[str], decimal: str | None) -> str:
+    """The separator of the lines that hold numbers; a space stands for any run of white space."""
+    numeric = [line for line in lines if re.search(r"\d", line) and not re.search(r"[^\W\deEdDij]", line)] or lines
+
+    def mostly(pattern: str) -> bool:
+        return 2 * sum(bool(re.search(pattern, line.strip())) for line in numeric) > len(numeric)
+
+    for delimiter in ";|":
+        if mostly(re.escape(delimiter)):
+            return delimiter
+    if mostly(r"[^,\s]\s*\t\s*[^,\s]"):
+        return "\t"
+    if mostly(r"\d +[-+]?\d") or not mostly(","):
+        return " "
+    if all(re.fullmatch(r"\d+(,\d+)?", line.strip()) for line in numeric):
+        if decimal is None:
+            raise InputError(
+                f"{path}: is '{numeric[0].strip()}' one number or two? Give decimal=comma or decimal=point."
+            )
+        return " " if decimal == "comma" else ","
+    return ","
+
+
+def _rows(path: Path, text: str, decimal: str | None) -> list[_Row]:
+    numbered = [(n, line) for n, line in enumerate(text.splitlines(), 1) if not re.match(r'\s*("?[#%]|$)', line)]
+    delimiter, rows = _delimiter(path, [line for _, line in numbered], decimal), []
+    for number, line in numbered:
+        cells = (
+            line.split() if delimiter == " " else next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        )
+        cells = [cell.strip().strip("'\"").strip() for cell in cells]
+        filled = [index for index, cell in enumerate(cells) if cell]
+        if filled:
+            rows.append(_Row(number, filled[0], cells[filled[0] : filled[-1] + 1]))
+    return rows
+
+
+def _is_title(row: _Row, width: int) -> bool:
+    """Mostly words, or words first in a row of another width. A data row with one bad cell is neither."""
+    numbers = [_number(cell) is not None for cell in row.cells]
+    return 2 * sum(numbers) < len(numbers) or (not numbers[0] and len(numbers) != width)
+
+
+def _counts_up(cells: list[str]) -> bool:
+    """Whether the cells are 0, 1, 2, … or 1, 2, 3, …, and too many to be materials."""
+    return any(len(cells) >= 3 + 3 * n and cells == [str(n + i) for i in range(len(cells))] for n in (0, 1))
+
+
+def _strip_labels(rows: list[_Row]) -> list[_Row]:
+    """Drop titles above the numbers, notes below them, and the row and column numbers of a data frame."""
+    width = len(rows[len(rows) // 2].cells) if rows else 0
+    first = next((index for index, row in enumerate(rows) if not _is_title(row, width)), len(rows))
+    rows = rows[first:]
+    while rows and all(_number(cell) is None for cell in rows[-1].cells):
+        rows.pop()
+    if rows and _counts_up(rows[0].cells):
+        rows = rows[1:]
+    if _counts_up([row.cells[0] for row in rows]):
+        rows = [_Row(row.line, row.first_column + 1, row.cells[1:]) for row in rows]
+    return rows
+
+
+def read_table(path: Path, text: str, decimal: str | None = None) -> np.ndarray:
+    """The numbers [row, column] of a file's text. Whatever is wrong is refused with its line and column."""
+    try:
+        rows = _strip_labels(_rows(path, text, decimal))
+    except csv.Error as error:
+        raise InputError(f"{path} is not a table of numbers ({error}); save it as CSV.") from None
+    if not rows or not rows[0].cells:
+        raise InputError(f"{path} holds no table of numbers; save the array as CSV, one row to a line.")
+    margin = min(row.first_column for row in rows)
+    widths = [row.first_column - margin + len(row.cells) for row in rows]
+    width = int(np.bincount(widths).argmax()) if len(rows) > 2 else widths[0]
+    known = {cell: _number(cell, decimal) for cell in {"", *(cell for row in rows for cell in row.cells)}}
+    table = []
+    for row, count in zip(rows, widths, strict=True):
+        if count != width:
+            raise InputError(f"{path}, line {row.line}: {count} values where other rows have {width}; make them equal.")
+        cells = [""] * (row.first_column - margin) + row.cells
+        for column, cell in enumerate(cells, margin + 1):
+            value = known[cell]
+            if value is None or value - value != 0 or value.imag < 0:
+                fault = "has gain (loss is Im > 0)" if value and value - value == 0 else "is not a finite number"
+                raise InputError(f"{path}, line {row.line}, column {column}: '{cell}' {fault}; correct it.")
+        table.append([known[cell] for cell in cells])
+    return np.array(table)

@@ -1,0 +1,1 @@
+"""Every number and table of the report, generated from the results."""

@@ -1,0 +1,1 @@
+"""Drawing. These modules read arrays, and never solve."""

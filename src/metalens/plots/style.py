@@ -1,0 +1,46 @@
+"""The shared look, and saving."""
+
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+from matplotlib import style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from metalens.io.atomic import replacing
+
+WIDTHS = {"single": 246 / 72.27, "double": 510 / 72.27}  # REVTeX's column and text, in inches
+BLUE, RED, GREEN, PINK, ORANGE = "C0", "C1", "C2", "C3", "C4"
+GREY = "0.45"
+SR_T = r"$\langle\mathrm{SR}\cdot T\rangle$"
+ANGLE = r"$\theta_\mathrm{in}$ (degrees)"
+D_IN, D_OUT, D_OPT = r"D_\mathrm{in}", r"D_\mathrm{out}", r"D_\mathrm{in}^\mathrm{opt}"  # for use inside $...$
+BOUND = r"$N_\mathrm{eff}/N_\mathrm{in}$"
+KINDS = {"graded": "graded", "design": "binary"}
+
+
+def paper_style() -> AbstractContextManager[None]:
+    """The style, whatever the user's own matplotlib settings. Draw and save within it."""
+    return style.context(["default", Path(__file__).with_name("paper.mplstyle")])
+
+
+def title(axes: Axes, letter: str, text: str = "") -> None:
+    """Head a panel with its letter."""
+    axes.set_title(rf"$\mathbf{{({letter})}}$ {text}" if letter else text, loc="left")
+
+
+def geometry(lens: dict[str, Any]) -> str:
+    """The two lengths that tell our geometries apart."""
+    return rf"${D_IN}={lens['d_in']:g}\lambda$, $h={lens['thickness']:g}\lambda$"
+
+
+def best_of(starts: int) -> str:
+    """How many starts stand behind a lens."""
+    return f"best of {starts} starts" if starts > 1 else "one start"
+
+
+def save(figure: Figure, path: Path) -> None:
+    """Write a PDF or a PNG atomically, and without a date, so that equal figures are equal files."""
+    with replacing(path) as partial:
+        figure.savefig(partial, metadata={"CreationDate": None} if path.suffix == ".pdf" else None)
