@@ -33,4 +33,4 @@ quoted:
   starts: 100
   resolution: 40
   # Measured with `metalens evaluate` on the authors' published lens, which we may not distribute.
-  their_lens: {sr_t: 0.901, sr_t_finer: 0.869, finer: 80, sr_t_rounded: 0.151, grey: 0.44, fwhm: 0.483, focusing: 0.872, focusing_window: 0.887}
+  their_lens: {sr_t: 0.901, sr_t_finer: 0.870, finer: 80, sr_t_rounded: 0.151, grey: 0.44, fwhm: 0.483, focusing: 0.870, focusing_window: 0.884}

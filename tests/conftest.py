@@ -1,10 +1,13 @@
+import json
 import os
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
+from threadpoolctl import threadpool_limits
 
+from metalens.cli.main import main
 from metalens.design import Design
 from metalens.lens import Lens
 
@@ -17,13 +20,12 @@ settings.load_profile("seeded")
 
 ROOT = Path(__file__).parents[1]
 TINY = Lens(d_out=4, d_in=2, thickness=1)
+TINY_ARGUMENTS = ("lens.d_out=4", "lens.d_in=2", "lens.thickness=1")
 SMALL = Lens(d_out=16, d_in=8, thickness=2)
 
 
 @pytest.fixture(autouse=True, scope="session")
 def _one_blas_thread():
-    from threadpoolctl import threadpool_limits
-
     with threadpool_limits(1):
         yield
 
@@ -33,3 +35,25 @@ def random_design(lens, seed=0, *, symmetric=True, binary=False):
     if symmetric:
         density = np.where(np.arange(len(density))[:, None] < len(density) / 2, density, density[::-1])
     return Design(lens, np.where(lens.region(), lens.permittivity(density.round() if binary else density), 1.0))
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Calls the command line in a scratch folder, and returns (exit code, stdout, stderr)."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        code = main([str(argument) for argument in arguments])
+        return code, *capsys.readouterr()
+
+    return call
+
+
+def contents(folder):
+    """Every file under the folder, with its bytes and the time of its last change."""
+    files = (path for path in Path(folder).rglob("*") if path.is_file() and path.name != ".lock")
+    return {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in files}
+
+
+def read_json(path):
+    return json.loads(Path(path).read_bytes())

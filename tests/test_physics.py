@@ -4,6 +4,7 @@ import judge
 import numpy as np
 import pytest
 from conftest import SMALL, TINY, random_design
+from scipy.integrate import quad
 from scipy.special import hankel1
 
 from metalens.design import Design
@@ -55,7 +56,7 @@ class TestAnalytic:
         lens = Lens(d_out=60, d_in=50, thickness=0.1, n_substrate=n)
         sines = np.array([0, 0.25, 0.5])
         inside, outside = np.sqrt(n**2 - sines**2), np.sqrt(1 - sines**2)
-        # The aperture diffracts 0.2% of the light past the critical angle, and λ/40 errs by 0.5% at n = 2.4.
+        # The aperture diffracts 0.2% of the light past the critical angle, and either grid errs by 0.5% at n = 2.4.
         result = evaluate(uniform(lens, 1.0), solver, sines).t
         np.testing.assert_allclose(result, 4 * inside * outside / (inside + outside) ** 2, atol=0.008)
 
@@ -104,10 +105,12 @@ def test_angular_spectrum_equals_rayleigh_sommerfeld():
 def test_paraxial_ideal_focus_is_a_sinc():
     lens, sines = Lens(na=0.1, d_out=200), np.array([0.0])
     spots = ideal_spots(lens, output_spectrum(lens, sines, lens.d_out), sines)
-    # A slit's focus: FWHM 0.443 λ / NA, peak 2 NA / λ at unit power (k |E|²), and 91.0% within 3 FWHM.
+    # A slit's focus: FWHM 0.443 λ / NA, peak 2 NA / λ at unit power (k |E|²), and 92% within 3 FWHM.
     assert spots.fwhm()[0] == pytest.approx(0.443 / lens.na, rel=0.01)
     assert K0 * spots.peaks()[1][0] == pytest.approx(2 * lens.na, rel=0.01)
-    assert spots.flux_within(3 * spots.fwhm())[0] == pytest.approx(0.915, abs=0.01)
+    assert spots.flux_within(3 * spots.fwhm())[0] == pytest.approx(
+        2 * quad(lambda u: np.sinc(u) ** 2, 0, 1.329)[0], abs=0.002
+    )
 
 
 def test_mirrored_lens_gives_mirrored_metrics():

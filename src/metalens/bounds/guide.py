@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from metalens.bounds.efficiency import efficiency_bound, optimal_aperture
 from metalens.bounds.thickness import MILLER_DEFAULT, lateral_spreading, miller_curves
+from metalens.checks import require_number
 from metalens.lens import Lens
 
 
@@ -40,6 +41,7 @@ def compute_bounds(lens: Lens) -> Bounds:
 
 def outline(d_in: float | None = None, thickness: float | None = None, **spec: float) -> Lens:
     """A checked lens that is one pixel thick, or as wide at the entrance as at the exit, where not told."""
+    require_number("lens.pixel", spec.get("pixel", Lens.pixel), above=0)
     d_in = spec.get("d_out", Lens.d_out) if d_in is None else d_in
     return Lens(d_in=d_in, thickness=spec.get("pixel", Lens.pixel) if thickness is None else thickness, **spec)
 

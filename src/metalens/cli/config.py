@@ -4,7 +4,7 @@ import difflib
 import hashlib
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -56,7 +56,10 @@ def _keys(config: Config, prefix: str = "") -> list[str]:
 
 def _unknown(key: str, known: Collection[str]) -> InputError:
     same_ending = [name for name in known if name.endswith(f".{key}")]
-    close = same_ending or difflib.get_close_matches(key, known, n=1)
+    group, dot, leaf = key.rpartition(".")
+    siblings = [name.removeprefix(group + dot) for name in known if name.startswith(group + dot)]
+    close = [group + dot + name for name in difflib.get_close_matches(leaf, siblings, n=1)]
+    close = same_ending or close or ([] if siblings else difflib.get_close_matches(key, known, n=1))
     fix = f"did you mean {close[0]}?" if close else "see --help for the settings."
     return InputError(f"{key} is not a setting here; {fix}")
 
@@ -146,13 +149,17 @@ def build_solver(config: Config) -> Solver:
     return _build(Solver, "solver", config["solver"])
 
 
-def build_job(config: Config) -> Job:
-    """The job of a `design` config. The quick checks come before the bounds are computed."""
+def sketch_job(config: Config) -> Job:
+    """The job of a `design` config, checked, but with no length yet taken from the bounds."""
     optimizer = _build(_named(config, "optimizer", {"anneal": Anneal, "mma": Mma}), "optimizer", config["optimizer"])
-    solver, spec = build_solver(config), lens_spec(config)
-    sketch = outline(**spec)
+    solver, sketch = build_solver(config), outline(**lens_spec(config))
     solver.cells_per_pixel(sketch.pixel, sketch.n_max)
-    return Job(build_lens(spec), optimizer, solver)
+    return Job(sketch, optimizer, solver)
+
+
+def build_job(config: Config) -> Job:
+    """The job of a `design` config."""
+    return replace(sketch_job(config), lens=build_lens(lens_spec(config)))
 
 
 def build_launcher(config: Config) -> Launcher:

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
+from pathlib import Path
 
-from metalens.cli.config import as_yaml, build_job, build_launcher, load, output_folder
+from metalens.cli.config import as_yaml, build_job, build_launcher, load, output_folder, sketch_job
 from metalens.cli.summary import print_lens, print_metrics
 from metalens.io.atomic import write_text
 from metalens.io.design_file import load_design
@@ -29,7 +30,10 @@ def _summarise(run: Run) -> None:
 def prepare(overrides: Sequence[str]) -> Callable[[], None]:
     """Check the settings, and return the work."""
     config = load("design", overrides)
-    launcher, job = build_launcher(config), build_job(config)
+    launcher = build_launcher(config)
+    # The bounds of a huge lens take a while, so refuse first what cannot fit even when it is thin.
+    launcher.check(Run(sketch_job(config), Path(), config["starts"], config["seed"]).starts)
+    job = build_job(config)
     out = output_folder(config, "design", {**job.as_dict(), "seed": config["seed"]})
     run = Run(job, out, config["starts"], config["seed"])
     launcher.check(run.starts)

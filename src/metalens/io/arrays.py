@@ -55,8 +55,8 @@ def _read(path: Path, variable: str | None, decimal: str | None) -> Found:
         return _choose(path, {"": np.load(path, allow_pickle=False)}, None)
     if suffix == ".mat":
         variables = read_mat(path)
-        found, header = _choose(path, variables, variable), parse_header(path, str(variables.get("spec", "")))
-        return Found(found.values, found.name, header[0] if header and found.name == "epsilon" else None)
+        header = parse_header(path, str(variables.get("spec", ""))) if variable in (None, "epsilon") else None
+        return Found(variables["epsilon"], "epsilon", header[0]) if header else _choose(path, variables, variable)
     if suffix == ".npz":
         variables = read_npz(path)
         if not {"format_version", "spec"} <= set(variables) or variable not in (None, "epsilon"):

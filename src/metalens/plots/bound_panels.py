@@ -21,7 +21,7 @@ def efficiency(axes: Axes, portrait: Tree) -> None:
 def spreading(axes: Axes, portrait: Tree) -> None:
     """Li and Hsu's lateral spreading, the window in which it is read, and what a wider window would give."""
     curve, bound = portrait["spreading"], portrait["bounds"]["h_min_li_hsu"]
-    axes.axvspan(-curve["edge"], curve["edge"], color="0.9", linewidth=0, label="window")
+    axes.axvspan(-curve["edge"], curve["edge"], ymax=0.8, color="0.9", linewidth=0, label="window")
     axes.plot(curve["positions"], curve["spreading"], color=BLUE, label=r"$\Delta W(y')$")
     axes.axhline(bound, color=GREY, linestyle="-.", linewidth=0.8, label=rf"$h_\mathrm{{min}}={bound:.1f}\lambda$")
     axes.set(xlabel=_POSITION, ylabel=r"$\Delta W/\lambda$", ylim=(0, 1.45 * max(np.max(curve["spreading"]), 0.1)))

@@ -39,9 +39,9 @@ def by_angle(axes: Axes, lens: Tree, scan: Tree) -> None:
 def focal_spots(axes: Axes, spots: Tree) -> None:
     """Each angle's spot beside the ideal one, drawn up to midway to its neighbour."""
     half_width = np.abs(spots["offsets"][spots["ideal"][:, 0] > 0.5]).max()
-    reach = max(np.diff(spots["centres"]).min() / 2, 3 * half_width)
-    near = np.abs(spots["offsets"]) <= reach
-    crowded = np.diff(spots["centres"]).min() < 4 * half_width
+    spacing = np.diff(spots["centres"]).min()
+    crowded = spacing < 4 * half_width
+    near = np.abs(spots["offsets"]) <= max(spacing if crowded else spacing / 2, 2 * half_width)
     for number, (angle, centre) in enumerate(zip(spots["angles"], spots["centres"], strict=True)):
         if crowded and number % 2:
             continue

@@ -1,6 +1,9 @@
 """Running starts as a SLURM job array."""
 
+import contextlib
+import itertools
 import shutil
+import subprocess
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +16,8 @@ from metalens.runs.local import attempt
 from metalens.runs.memory import GIB, design_bytes, require_memory
 from metalens.runs.start import Start
 
-_POLL = 2  # seconds between looks at the result files; submitit asks the controller far less often
+_POLL = 1.0  # seconds between looks at the result files
+_POLLS_A_QUERY = 15  # the controller is asked less often
 
 
 class _Task(submitit.helpers.Checkpointable):
@@ -23,11 +27,29 @@ class _Task(submitit.helpers.Checkpointable):
         return attempt(start, threads)
 
 
+def _queued(array: str) -> bool:
+    """Whether any task is still pending or running. submitit would ask sacct, which not every cluster has."""
+    answer = subprocess.run(["squeue", "--noheader", "--jobs", array], capture_output=True, text=True)
+    return bool(answer.stdout.strip()) or (answer.returncode != 0 and "Invalid job id" not in answer.stderr)
+
+
+def _wait(jobs: Sequence[submitit.Job]) -> None:
+    """Until every task has left its result, or the array has left the queue without them."""
+    absences = 0
+    for tick in itertools.count(1):
+        # Two absences, so that a shared file system has time to show the last results.
+        if absences == 2 or all(job.paths.result_pickle.exists() for job in jobs):
+            return
+        time.sleep(_POLL)
+        if tick % _POLLS_A_QUERY == 0:
+            absences = 0 if _queued(jobs[0].job_id.partition("_")[0]) else absences + 1
+
+
 def _outcome(job: submitit.Job) -> str | None:
-    try:
-        return job.result()
-    except (submitit.core.utils.UncompletedJobError, submitit.core.utils.FailedJobError):
-        return f"SLURM job {job.job_id} ended as {job.state}; see {job.paths.stderr}."
+    if job.paths.result_pickle.exists():
+        with contextlib.suppress(submitit.core.utils.UncompletedJobError):
+            return job.result()
+    return f"SLURM job {job.job_id} was cancelled, killed or out of requeues; see {job.paths.stderr}."
 
 
 @dataclass(frozen=True)
@@ -56,8 +78,10 @@ class Slurm:
 
     def check(self, starts: Sequence[Start]) -> int:
         """Refuse work that cannot run, and return how many starts may run at once."""
-        if not (shutil.which("sbatch") and shutil.which("srun")):
-            raise InputError("launcher=slurm needs sbatch and srun; run this on the cluster, or use launcher=local.")
+        if not all(map(shutil.which, ("sbatch", "srun", "squeue"))):
+            raise InputError(
+                "launcher=slurm needs sbatch, srun and squeue; run this on the cluster, or use launcher=local."
+            )
         need = max(design_bytes(job) for job in {start.job for start in starts})
         require_memory(need, self.memory_gb * GIB, "raise launcher.memory_gb")
         return min(self.parallel, len(starts))
@@ -82,8 +106,7 @@ class Slurm:
             reason = " ".join(str(error).split())
             raise InputError(f"SLURM refused the job ({reason}); check the launcher.* settings.") from None
         try:
-            while not all(job.done() for job in jobs):
-                time.sleep(_POLL)
+            _wait(jobs)
         except BaseException:
             for job in jobs:
                 job.cancel(check=False)
