@@ -20,7 +20,7 @@ from metalens.optimize.settings import Anneal
 from metalens.solver.settings import Solver
 
 DESIGNS = Path(__file__).parents[1] / "data" / "designs"
-LENSES = {"fig3": DESIGNS / "fig3" / "graded.npz", "small": DESIGNS / "gallery" / "small" / "graded.npz"}
+LENSES = {"fig3": DESIGNS / "fig3" / "graded.npz", "small": DESIGNS / "fig2a" / "d_in-8" / "graded.npz"}
 DAMPING = 3 * Anneal().damping  # as `metalens design` has it for indices 1 and 2
 Measured = dict[str, Any]
 

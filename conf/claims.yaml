@@ -21,11 +21,11 @@ claims:
   focusing: {text: "Fig. 3: focusing efficiency", paper: 0.8847, tolerance: 0.01, better: higher, ours: fig3/graded/grids/fd/mean_focusing_efficiency}
   focusing_window: {text: "The same within 3 × 0.55λ (spectral, λ/10)", paper: 0.8847, tolerance: 0.01, better: higher, ours: fig3/graded/focusing_in_paper_window}
   binary: {text: "Fig. 3: ⟨SR·T⟩ of our binary lens", paper: 0.90, tolerance: 0.01, better: higher, ours: fig3/design/grids/fd/mean_sr_t}
-  saturates: {text: "Fig. 1(b): focusing efficiency over its limit (spectral, λ/10)", paper: 1, tolerance: 0.05, better: higher, ours: derived/share_of_focusing_limit}
+  saturates: {text: "Fig. 1(b): focusing efficiency over its limit (spectral, λ/10)", paper: 1, tolerance: 0.05, ours: derived/share_of_focusing_limit}
   guided: {text: "Fig. 4: lead in ⟨SR·T⟩ over every unguided lens (spectral, λ/10)", paper: 0, holds: above, ours: derived/lead_over_unguided}
   earlier: {text: "Table S1: best earlier efficiency across a FOV, NA ≥ 0.5", paper: 0.5, holds: below, digits: 2, ours: derived/earlier_high_na}
   on_axis: {text: "Table S2: lead in focusing efficiency (spectral, λ/10)", paper: 0, holds: above, ours: derived/lead_over_on_axis}
-  time: {text: "One start on one core (different machines)", paper: 780, tolerance: 30, unit: " min", digits: 1, better: lower, ours: derived/minutes_a_start}
+  time: {text: "One start on one core (median; different machines)", paper: 780, tolerance: 30, unit: " min", digits: 1, better: lower, ours: derived/minutes_a_start}
   memory: {text: "Peak memory of one start", paper: 2.5, tolerance: 0.05, unit: " GiB", digits: 2, better: lower, ours: benchmark/design_run/gib}
 
 # Other figures that the report quotes.

@@ -66,6 +66,8 @@ def test_text_however_saved(tmp_path, content):
         (2, "1,1,NaN,1,1,1,1,1,1,1", "line 3, column 3: 'NaN' is not a finite"),
         (0, "1,1,1,x,1,1,1,1,1,1", "line 1, column 4: 'x'"),
         (0, "x,1,1,1,1,1,1,1,1,1", "line 1, column 1: 'x'"),
+        (0, "#DIV/0!,1,1,1,1,1,1,1,1,1", "line 1, column 1: '#DIV/0!'"),
+        (4, "#N/A,1,1,1,1,1,1,1,1,1", "line 5, column 1"),
         (7, "1,,1,1,1,1,1,1,1,1", "line 8, column 2"),
         (3, "1,2-0.1i,1,1,1,1,1,1,1,1", "line 4, column 2: '2-0.1i' has gain"),
     ],

@@ -32,10 +32,10 @@ def test_seeds_decide_the_lens_and_threads_do_not():
     assert not np.array_equal(lens(1, 1), lens(2, 1))
 
 
-def test_binary_false_stops_at_the_same_graded_lens():
-    whole, stopped = (optimise(TINY, Anneal(evaluations=100, binary=binary)) for binary in (True, False))
-    assert np.array_equal(stopped.design.epsilon, whole.graded.epsilon)
-    assert stopped.history["evaluations"][-1] < whole.history["evaluations"][-1] <= 100
+def test_binary_false_stops_at_the_graded_lens():
+    stopped = optimise(TINY, Anneal(evaluations=100, binary=False))
+    assert np.array_equal(stopped.design.epsilon, stopped.graded.epsilon) and not stopped.design.binary
+    assert schedule(Anneal(binary=False)) == [stage for stage in schedule(Anneal()) if stage.kind == "graded"]
 
 
 def test_binary_means_the_two_indices_exactly():

@@ -1,6 +1,6 @@
 # Ascent of a soft minimum over the angles, with an artificial loss that binarises.
 name: anneal
-evaluations: 2400  # the graded lens takes the first 40%
+evaluations: 2400  # the graded lens takes the first 40%, or more of a small budget
 binary: true       # false stops at the graded lens
 worst_weight: 0.4  # share of the worst angle in the objective; the rest is the mean
 softness: 0.006    # width of the soft minimum

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import re
+import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +17,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LOOKALIKES = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": "", "\u200b": "", "\x1a": ""})
+_LOOKALIKES = str.maketrans({"\u2212": "-", "\ufeff": "", "\u200b": "", "\x1a": ""})
+# A line may also begin with # because its first cell is a spreadsheet's error, such as #DIV/0! or #N/A.
+_BLANK_OR_COMMENT = re.compile(r'\s*($|"?%|"?#(?![A-ZÀ-Ü¡¿/0]+[!?]|N/?[ADV]\b|#*"?[,;\t]"?\d))')
 
 
 class _Row(NamedTuple):
@@ -70,7 +73,11 @@ def _delimiter(path: Path, lines: list[str], decimal: str | None) -> str:
 
 
 def _rows(path: Path, text: str, decimal: str | None) -> list[_Row]:
-    numbered = [(n, line) for n, line in enumerate(text.splitlines(), 1) if not re.match(r'\s*("?[#%]|$)', line)]
+    numbered = [
+        (n, line)
+        for n, line in enumerate(unicodedata.normalize("NFKC", text).splitlines(), 1)
+        if not _BLANK_OR_COMMENT.match(line)
+    ]
     delimiter, rows = _delimiter(path, [line for _, line in numbered], decimal), []
     for number, line in numbered:
         cells = (

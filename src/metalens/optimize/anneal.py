@@ -15,6 +15,9 @@ from metalens.optimize.settings import Anneal
 from metalens.optimize.state import Recorder
 
 _GRADED_SHARE = 0.4
+_GRADED_WANTS = 960  # evaluations that the graded lens gets first, if the budget is too small for that share
+_LEAST_BINARY_SHARE = 0.25
+_SHORTEST_STAGE = 19  # each stage spends a few evaluations on finding its step
 _FREE_STAGES = np.array([0.02, 0.04, 0.06, 0.09, 0.13, 0.2, 0.35, 0.5])  # their ends, in the graded budget
 _GRADED_GAMMAS = (0.003, 0.1)
 _GRADED_SOFTER = 1.5  # grey pixels level the angles easily, so the graded lens can favour the mean more
@@ -38,13 +41,15 @@ def _shares(total: int, parts: int) -> list[int]:
 
 def schedule(settings: Anneal) -> list[Stage]:
     """The stages: γ = 0, then slowly up to a nearly binary lens, then cycles of melting and freezing."""
-    graded = max(1, round(_GRADED_SHARE * settings.evaluations))
-    ends = np.rint(_FREE_STAGES * graded).astype(int)
-    ends = np.append(ends[:-1][ends[:-1] >= 12], ends[-1] if graded >= 24 else graded)
-    rest = graded - int(ends[-1])
-    steps = [(0.0, count) for count in np.diff(ends, prepend=0).tolist()]
-    if rest:
-        count = min(8, rest // 12)
+    available = settings.evaluations * (1 - _LEAST_BINARY_SHARE * settings.binary)
+    graded = round(min(available, max(_GRADED_WANTS, _GRADED_SHARE * settings.evaluations)))
+    ends = [0]
+    for end in np.rint(_FREE_STAGES * graded).astype(int).tolist():
+        if end - ends[-1] >= _SHORTEST_STAGE:
+            ends.append(end)
+    steps = [(0.0, count) for count in np.diff(ends).tolist()] or [(0.0, graded)]
+    if rest := graded - sum(count for _, count in steps):
+        count = max(1, min(8, rest // _SHORTEST_STAGE))
         steps += zip(np.geomspace(*_GRADED_GAMMAS[::-1], count)[::-1].tolist(), _shares(rest, count), strict=True)
     stages = [Stage("graded", (step,)) for step in steps]
     if settings.binary:

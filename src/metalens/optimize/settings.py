@@ -10,7 +10,7 @@ class Anneal:
     """Quasi-Newton ascent of a soft minimum over angles, with an artificial loss that binarises.
 
     Attributes:
-        evaluations: The budget. The graded lens takes the first 40% of it.
+        evaluations: The budget. The graded lens takes the first 40% of it, or more of a small one.
         binary: Go on to a two-material lens. Otherwise stop at the graded one.
         worst_weight: The objective is this share of the soft minimum, and the rest of the mean.
         softness: The width of the soft minimum, in SR·T.

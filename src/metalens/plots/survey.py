@@ -38,7 +38,7 @@ def _schematic(axes: Axes) -> None:
     axes.text(-0.09, -thick - 0.35, r"$\theta_\mathrm{in}$", ha="center", va="center")
     axes.plot([-1, 1], [focal, focal], color=GREY, linestyle="--", linewidth=0.6)
     axes.text(-1, focal + 0.04, "focal plane")
-    axes.text(focal * np.tan(tilt) - 0.05, focal + 0.06, r"$y=f\tan\theta_\mathrm{in}$")
+    axes.text(focal * np.tan(tilt) - 0.05, focal + 0.06, r"$y=f\,\tan\theta_\mathrm{in}$")
     _dimension(axes, (-inner, -0.73), (inner, -0.73), f"${D_IN}$")
     _dimension(axes, (-1, -0.88), (1, -0.88), f"${D_OUT}$")
     for x, top, end in ((inner, -thick, -0.73), (1, 0, -0.88)):
@@ -63,12 +63,13 @@ def draw(sources: Sources) -> Figure:
     figure, limits, fig3 = sources.figure(), sources.result("bounds")["limits"], sources.result("fig3")
     left, right = figure.subplots(1, 2, width_ratios=[1, 1.5])
     _schematic(left)
+    left.set_anchor("N")
     title(left, "a")
     right.plot(limits["na"], 100 * limits["optimal"], color="k", label=f"limit, ${D_IN}={D_OPT}$")
     right.plot(limits["na"], 100 * limits["equal"], color="k", linestyle="--", label=f"limit, ${D_IN}={D_OUT}$")
     rows = read_survey(sources.data, "table_s1")
     for row in (row for row in rows if not row["reference"].startswith("[")):
-        right.plot(row["apertures"], [100 * row["low"]], "x", color=GREY, markersize=6, label=row["reference"])
+        right.plot(row["apertures"], [100 * row["low"]], "x", color=GREY, markersize=8, label=row["reference"])
     for kind, style in (("graded", {"color": BLUE, "marker": "o"}), ("design", {"color": RED, "marker": "D"})):
         label = "ours, graded" if kind == "graded" else "ours, binary"
         efficiency = 100 * fig3[kind]["mean_focusing_efficiency"]

@@ -10,11 +10,12 @@ from metalens.bounds.efficiency import efficiency_bound
 from metalens.design import Design
 from metalens.io.design_file import load_design
 from metalens.io.tree import Tree
-from metalens.optics.metrics import evaluate
+from metalens.optics.metrics import Simulation, evaluate
 from metalens.portrait import lens_portrait
 from metalens.report import report
 from metalens.runs.batch import Run
 from metalens.runs.checkpoint import load_history
+from metalens.runs.local import cores
 from metalens.solver.settings import Solver
 from metalens.study.stored import only_run, runs_of
 
@@ -72,7 +73,7 @@ def refined(data: Path) -> Tree:
         pixel, result[kind] = design.lens.pixel, {}
         for name, multiples in _REFINEMENTS.items():
             default = Solver(name).cells_per_pixel(pixel, design.lens.n_max) * Solver(name).order / pixel
-            found = [evaluate(design, Solver(name, default * multiple)) for multiple in multiples]
+            found = [Simulation(design, Solver(name, default * n), min(2, cores())).metrics() for n in multiples]
             result[kind][name] = {
                 "resolution": default * np.array(multiples),
                 "grid": [metrics.grid for metrics in found],
