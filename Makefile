@@ -14,7 +14,9 @@ paper: $(READY)  ## Simulate the stored lenses, draw everything, and build the r
 pdf:  ## Build paper/report.pdf, if TeX is there
 	@if command -v latexmk >/dev/null && kpsewhich revtex4-2.cls >/dev/null; then \
 		cd "$(or $(IN),.)/paper" && \
-		SOURCE_DATE_EPOCH=0 latexmk -pdf -silent -halt-on-error -outdir=build report.tex && cp build/report.pdf . ; \
+		SOURCE_DATE_EPOCH=0 latexmk -pdf -silent -halt-on-error -outdir=build report.tex >/dev/null 2>&1 && \
+		cp build/report.pdf . && echo "Built $$PWD/report.pdf" || \
+		{ echo "LaTeX failed; see $$PWD/build/report.log"; exit 1; }; \
 	else \
 		echo "The PDF was not built; all the rest is done. It needs latexmk and REVTeX 4.2:"; \
 		echo "  apt-get install latexmk texlive-publishers texlive-latex-recommended lmodern"; \

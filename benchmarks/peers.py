@@ -12,7 +12,8 @@ from metalens.optics.ports import Ports
 from metalens.solver.settings import Solver
 
 Solve = Callable[[sparse.csc_array], np.ndarray]
-_MUMPS_BLOCK = 102  # right-hand sides solved together
+# The fastest settings that we found for MUMPS: no pivoting, and this many right-hand sides at a time.
+_MUMPS_BLOCK = 51
 
 
 class Problem:
@@ -69,7 +70,7 @@ def mumps(problem: Problem, ordering: str) -> Callable[[], Solve]:
     context.mumps_instance.icntl[27] = _MUMPS_BLOCK
 
     def factorise() -> Solve:
-        context.factor(reuse_analysis=True)
+        context.factor(reuse_analysis=True, pivot_tol=0.0)
         return lambda rhs: context.solve(sparse.csc_matrix(rhs))
 
     return factorise

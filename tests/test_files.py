@@ -45,13 +45,14 @@ def test_design_file_is_plain_versioned_and_exact(tmp_path):
         table(";").replace(".", ",").encode(),
         table(" ").replace(".", ",").encode(),
         ("Permittivität der Linse, Nr. 2;;\n\n" + table(";", ";\n\n") + ";;;\n").encode("cp1252"),
+        ("633 nm\n" + table(" ")).encode(),
         ("sep=;\n" + table(";")).encode(),
         ("".join(f"z{n}," for n in range(10)) + "\n" + table(", ") + "measured in March\n").encode(),
         "".join(",".join(f'"{v:g}"'.replace(".", ",") for v in row) + "\n" for row in EPSILON).encode(),
         "".join("".join(f"   {v:.7e}" for v in row) + "\n" for row in EPSILON).encode(),
         (",0,1,2,3,4,5,6,7,8,9\n" + "".join(f"{n},{row}\n" for n, row in enumerate(table().split()))).encode(),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_text_however_saved(tmp_path, content):
     (tmp_path / "lens.csv").write_bytes(content)
@@ -68,6 +69,9 @@ def test_text_however_saved(tmp_path, content):
         (0, "x,1,1,1,1,1,1,1,1,1", "line 1, column 1: 'x'"),
         (0, "#DIV/0!,1,1,1,1,1,1,1,1,1", "line 1, column 1: '#DIV/0!'"),
         (4, "#N/A,1,1,1,1,1,1,1,1,1", "line 5, column 1"),
+        (39, ",".join(["#DIV/0!"] * 10), "line 40, column 1"),
+        (0, "NA,NA,NA,NA,NA,NA,NA,1,1,1", "line 1, column 1"),
+        (9, ",".join(["####"] * 10), "line 10, column 1"),
         (7, "1,,1,1,1,1,1,1,1,1", "line 8, column 2"),
         (3, "1,2-0.1i,1,1,1,1,1,1,1,1", "line 4, column 2: '2-0.1i' has gain"),
     ],
@@ -92,7 +96,7 @@ def test_bad_array_is_refused_with_its_place(tmp_path, value, message):
 def test_containers_quantities_and_axes(tmp_path):
     np.save(tmp_path / "turned.npy", EPSILON.T)
     np.save(tmp_path / "unnamed.npy", (EPSILON - 1) / 3)
-    np.savez(tmp_path / "named.npz", n=np.sqrt(EPSILON), y=np.arange(40))
+    np.savez(tmp_path / "named.npz", n=np.sqrt(EPSILON), y=np.arange(40), notes={})
     savemat(tmp_path / "old.mat", {"result": {"eps_r": EPSILON, "dx": 0.1}, "y": np.arange(40.0)})
     with h5py.File(tmp_path / "new.mat", "w", userblock_size=512) as file:
         file["lens"] = EPSILON.T
@@ -115,6 +119,20 @@ def test_each_ambiguity_names_its_option(tmp_path):
         with pytest.raises(InputError, match=f"{option}="):
             import_design(tmp_path / name, **SPEC)
         np.testing.assert_allclose(import_design(tmp_path / name, **{option: answer}, **SPEC).epsilon, expected)
+
+
+def test_coordinates_are_not_taken_for_material(tmp_path):
+    (tmp_path / "lens.csv").write_text("".join(f"{0.05 + n / 10:g},{row}\n" for n, row in enumerate(table().split())))
+    with pytest.raises(InputError, match="first column looks like coordinates"):
+        import_design(tmp_path / "lens.csv", quantity="epsilon", **SPEC)
+
+
+def test_a_stored_lens_can_be_scaled_but_keeps_its_materials(tmp_path):
+    save_design(random_design(TINY), tmp_path / "d.npz")
+    assert import_design(tmp_path / "d.npz", pixel=0.05).lens == Lens(d_out=2, d_in=1, thickness=0.5, pixel=0.05)
+    for change, message in (({"n_high": 3}, "cannot change"), ({"nna": 0.5}, "nna")):
+        with pytest.raises(InputError, match=message):
+            import_design(tmp_path / "d.npz", **change)
 
 
 def test_the_grid_follows_the_densest_material_in_the_file(tmp_path):

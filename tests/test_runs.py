@@ -3,6 +3,7 @@
 import contextlib
 import os
 import resource
+import shutil
 import signal
 import subprocess
 import sys
@@ -78,6 +79,13 @@ def test_best_start_is_on_top_and_more_starts_only_add(cli):
     assert len(starts) == len(top["starts"]) == 3
     assert Path("run/design.npz").read_bytes() == (best / "design.npz").read_bytes()
     assert top["graded"]["mean_sr_t"] == max(start["graded_mean_sr_t"] for start in top["starts"])
+
+    shutil.rmtree(best)  # the lens on top outlives its start
+    assert cli("design", *QUICK)[0] == 0
+    assert (
+        read_json("run/metrics.json")["starts"] == top["starts"]
+        and read_json("run/metrics.json")["seed"] == top["seed"]
+    )
 
 
 @pytest.mark.parametrize(

@@ -12,4 +12,6 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
+      - name: Install TeX, so that the smoke run builds the report too
+        run: sudo apt-get update && sudo apt-get install -y --no-install-recommends latexmk texlive-publishers texlive-latex-recommended lmodern
       - run: bash .ci/run

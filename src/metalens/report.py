@@ -29,12 +29,15 @@ class Report:
     def warnings(self) -> list[str]:
         """What a reader of these figures must know."""
         ours, theirs = self.metrics.sr_t.mean(), self.other.sr_t.mean()
-        if abs(ours - theirs) <= GRID_DISAGREEMENT:
-            return []
-        return [
-            f"The grids differ by {abs(ours - theirs):.3f} in mean SR·T: {ours:.3f} ({self.metrics.grid}) against "
-            f"{theirs:.3f} ({self.other.grid}). Trust neither until a higher solver.resolution agrees."
-        ]
+        found = []
+        if abs(ours - theirs) > GRID_DISAGREEMENT:
+            found.append(
+                f"The grids differ by {abs(ours - theirs):.3f} in mean SR·T: {ours:.3f} ({self.metrics.grid}) against "
+                f"{theirs:.3f} ({self.other.grid}). Trust neither until a higher solver.resolution agrees."
+            )
+        if self.metrics.sr.mean() > 1.005:
+            found.append("SR exceeds 1 because light leaves beside d_out too, where the ideal lens has none.")
+        return found
 
     def as_dict(self) -> dict[str, Any]:
         """Plain values, ready for JSON."""

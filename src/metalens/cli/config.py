@@ -15,6 +15,7 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from metalens.bounds.guide import guided_lens, outline
+from metalens.checks import require_choice
 from metalens.cli.locate import config_folder
 from metalens.errors import InputError
 from metalens.lens import Lens
@@ -58,7 +59,7 @@ def _unknown(key: str, known: Collection[str]) -> InputError:
     same_ending = [name for name in known if name.endswith(f".{key}")]
     group, dot, leaf = key.rpartition(".")
     siblings = [name.removeprefix(group + dot) for name in known if name.startswith(group + dot)]
-    close = [group + dot + name for name in difflib.get_close_matches(leaf, siblings, n=1)]
+    close = [group + dot + name for name in difflib.get_close_matches(leaf.lower(), siblings, n=1)]
     close = same_ending or close or ([] if siblings else difflib.get_close_matches(key, known, n=1))
     fix = f"did you mean {close[0]}?" if close else "see --help for the settings."
     return InputError(f"{key} is not a setting here; {fix}")
@@ -89,6 +90,9 @@ def load(name: str, overrides: Sequence[str] = (), folder: Path | None = None) -
         raise InputError(f"Cannot read '{bare[0]}'; write key=value, such as input=FILE or lens.na=0.8.")
     top = _compose(folder, name, [])
     groups = [override for key, override in pairs if key in top and (folder / key).is_dir()]
+    for override in groups:
+        group, _, choice = override.lstrip("+~").partition("=")
+        require_choice(group, choice.strip("'\""), tuple(sorted(path.stem for path in (folder / group).glob("*.yaml"))))
     known = _keys(_compose(folder, name, groups) if groups else top)
     for key, _ in pairs:
         if key.startswith("hydra"):

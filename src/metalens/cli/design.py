@@ -17,9 +17,10 @@ def _summarise(run: Run) -> None:
     from metalens.plots.overview import save_lens_overview
     from metalens.portrait import lens_portrait
 
-    if not (finished := run.finished()):
+    if not (contenders := run.contenders()):
         return
-    metrics, among = promote(finished, run.out), f", the best of {len(finished)}" if len(finished) > 1 else ""
+    metrics = promote(contenders, run.out)
+    among = f", the best of {len(metrics['starts'])}" if len(metrics["starts"]) > 1 else ""
     if run.job.optimizer.binary:
         print_metrics(f"graded.npz (seed {metrics['graded']['seed']}{among})", metrics["graded"])
     print_metrics(f"design.npz (seed {metrics['seed']}{among})", metrics)

@@ -22,6 +22,11 @@ def prepare(overrides: Sequence[str]) -> Callable[[], None]:
 
     def work() -> None:
         export_design(design, output, config["wavelength_nm"])
-        print("Saved {} × {} pixels in {}".format(*design.lens.shape, output))
+        lens, size = design.lens, ""
+        if output.suffix.lower() == ".gds":
+            size = " ({:.6g} × {:.6g} µm)".format(
+                *(config["wavelength_nm"] / 1000 * x for x in (lens.d_out, lens.thickness))
+            )
+        print(f"Saved {lens.shape[0]} × {lens.shape[1]} pixels{size} in {output}")
 
     return work

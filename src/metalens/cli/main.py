@@ -64,7 +64,8 @@ def _dispatch(arguments: Sequence[str], codes: list[int]) -> None:
     from metalens.cli import config, sweep
 
     if getattr(options, "cfg", None):
-        return print(config.as_yaml(config.load(name, options.overrides)), end="")
+        every = sweep.expand(name, options.overrides) if getattr(options, "multirun", False) else [options.overrides]
+        return print("---\n".join(config.as_yaml(config.load(name, overrides)) for overrides in every), end="")
     command = import_module(f"metalens.cli.{name}")
     if name == "paper":
         return command.run(options.step, options.overrides)

@@ -29,7 +29,8 @@ def expand(command: str, overrides: Sequence[str]) -> list[list[str]]:
     """The overrides of each job. Its folder is named by its swept values, so a longer sweep reuses the old jobs."""
     outs = [override.removeprefix("out=").strip("'\"") for override in overrides if override.startswith("out=")]
     choices = [_choices(override) for override in overrides if not override.startswith("out=")]
-    root = Path(outs[-1]) if outs else Path("multirun") / f"{command}-{digest([c for c in choices if len(c) == 1])}"
+    default = Path("multirun") / f"{command}-{digest([options for options in choices if len(options) == 1])}"
+    root = Path(outs[-1]) if outs and outs[-1] not in ("", "null") else default
     jobs = []
     for combination in itertools.product(*choices):
         swept = ",".join(override for override, options in zip(combination, choices, strict=True) if len(options) > 1)

@@ -55,10 +55,11 @@ def _read(path: Path, variable: str | None, decimal: str | None) -> Found:
         return _choose(path, {"": np.load(path, allow_pickle=False)}, None)
     if suffix == ".mat":
         variables = read_mat(path)
-        header = parse_header(path, str(variables.get("spec", ""))) if variable in (None, "epsilon") else None
+        ours = variable in (None, "epsilon") and "epsilon" in variables
+        header = parse_header(path, str(variables.get("spec", ""))) if ours else None
         return Found(variables["epsilon"], "epsilon", header[0]) if header else _choose(path, variables, variable)
     if suffix == ".npz":
-        variables = read_npz(path)
+        variables = read_npz(path, skip_objects=True)
         if not {"format_version", "spec"} <= set(variables) or variable not in (None, "epsilon"):
             return _choose(path, variables, variable)
     elif suffix not in (".png", ".gds"):

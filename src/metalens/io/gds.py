@@ -14,6 +14,7 @@ from metalens.io.header import header_line, parse_header
 
 HIGH_LAYER, LOW_LAYER, HEADER_LAYER = 1, 2, 63
 _MOST_POINTS = 8190  # the format's limit for one polygon
+_SHORTEST_NM = 13  # anything below the extreme ultraviolet is a slip of the unit
 _FIXED_DATE = datetime.datetime(2000, 1, 1)  # so that one lens always gives the same bytes
 
 
@@ -34,7 +35,11 @@ def write_gds(design: Design, path: Path, wavelength_nm: float | None) -> None:
         )
     if wavelength_nm is None:
         raise InputError("A .gds file has real units; give the vacuum wavelength, such as wavelength_nm=633.")
-    require_number("wavelength_nm", wavelength_nm, least=1)
+    require_number("wavelength_nm", wavelength_nm, above=0)
+    if wavelength_nm < _SHORTEST_NM:
+        raise InputError(
+            f"wavelength_nm={wavelength_nm:g} is not in nanometres; for µm, give {1000 * wavelength_nm:g}."
+        )
     side = lens.pixel * wavelength_nm / 1000
     # Coordinates are 32-bit: picometres if the lens allows it, since a pixel is rarely whole nanometres.
     decades = max(0, int(np.ceil(np.log10(side * max(lens.shape) / 2000))))

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -28,13 +28,14 @@ def _refuse(path: Path, values: np.ndarray, faulty: np.ndarray, fault: str) -> N
 
 def _infer_quantity(path: Path, name: str, values: np.ndarray, n_high: float) -> str:
     """By the variable's name, or else by the one reading that fits the lens's materials."""
-    for quantity, pattern in _NAMES.items():
-        if re.fullmatch(pattern, name.rpartition(".")[2], re.IGNORECASE):
-            return quantity
-    low, high = values.real.min(), values.real.max()
+    leaf, low, high = name.rpartition(".")[2], values.real.min(), values.real.max()
+    named = next((quantity for quantity, pattern in _NAMES.items() if re.fullmatch(pattern, leaf, re.IGNORECASE)), None)
     if -_SLACK <= low < 1 - _SLACK and high <= 1 + _SLACK:
-        return "density"
-    if low >= 1 - _SLACK and (high <= 1 + _SLACK or n_high * (1 + _SLACK) < high <= n_high**2 * (1 + _SLACK)):
+        if named in (None, "density"):
+            return "density"
+    elif named:
+        return named
+    elif low >= 1 - _SLACK and (high <= 1 + _SLACK or n_high * (1 + _SLACK) < high <= n_high**2 * (1 + _SLACK)):
         return "epsilon"
     raise InputError(
         f"The quantity in {path} is ambiguous: its values run from {low:.4g} to {high:.4g}, with "
@@ -76,6 +77,17 @@ def _to_permittivity(path: Path, values: np.ndarray, quantity: str, spec: dict[s
     return values
 
 
+def _override(path: Path, stored: Lens, given: dict[str, Any]) -> dict[str, Any]:
+    """A file's own spec with the user's changes. Another pixel scales the whole lens."""
+    spec = asdict(stored)
+    for key in ("n_low", "n_high"):
+        if given.get(key, spec[key]) != spec[key]:
+            raise InputError(f"lens.{key} cannot change the ε stored in {path}; leave it out, or evaluate a density.")
+    for key in ("d_out", "d_in", "thickness"):
+        spec[key] = round(spec[key] * given.get("pixel", stored.pixel) / stored.pixel, 10)
+    return {**spec, **given}
+
+
 def read_design(
     path: Path, variable: str | None, quantity: str | None, axes: str | None, decimal: str | None, given: dict[str, Any]
 ) -> tuple[Design, list[str]]:
@@ -90,19 +102,23 @@ def read_design(
             require_choice(key, value, allowed)
     given = {key: value for key, value in given.items() if value is not None}
     for key, number in given.items():
+        require_choice("lens.KEY", key, tuple(field.name for field in fields(Lens)))
         require_number(f"lens.{key}", number, above=0)
     found, notes = find_array(path, variable, decimal), []
     values = found.values.astype(complex)
     _refuse(path, values, ~np.isfinite(values), "is not a finite number")
     _refuse(path, values, values.imag < 0, "has gain (loss is Im > 0)")
-    defaults = {name: getattr(Lens, name) for name in ("pixel", "n_low", "n_high")}
-    spec = {**(asdict(found.lens) if found.lens else defaults), **given}
     if found.lens:
-        quantity, axes = quantity or "epsilon", axes or "yz"
+        spec, quantity, axes = _override(path, found.lens, given), quantity or "epsilon", axes or "yz"
     else:
-        quantity = quantity or _infer_quantity(path, found.name, values, spec["n_high"])
+        spec = {**{name: getattr(Lens, name) for name in ("pixel", "n_low", "n_high")}, **given}
+        guessed, quantity = quantity is None, quantity or _infer_quantity(path, found.name, values, spec["n_high"])
         axes = axes or _infer_axes(path, values, spec)
         notes.append(f"Read {found.name or 'the array'} as quantity={quantity}, axes={axes}.")
+        if guessed and quantity == "epsilon" and 1 + _SLACK < values.real.max() < 0.98 * spec["n_high"] ** 2:
+            notes.append(f"Warning: it only reaches {values.real.max():.4g}; if that is an index, give quantity=index.")
+        if assumed := [f"lens.{key}={getattr(Lens, key):g}" for key in ("na", "fov", "pixel") if key not in given]:
+            notes.append(f"Assuming {', '.join(assumed)}, which the file does not say.")
     epsilon = _to_permittivity(path, values, quantity, spec)
     epsilon = epsilon if axes == "yz" else epsilon.T
     for name, cells in zip(("d_out", "thickness"), epsilon.shape, strict=True):
@@ -119,6 +135,8 @@ def read_design(
     if (densest := math.sqrt(np.abs(epsilon.real).max())) > lens.n_high * (1 + _SLACK):
         lens = replace(lens, n_high=densest)
         notes.append(f"lens.n_high is raised to {densest:.4g}, the highest index in the file.")
+    if epsilon.real.min() < 1 - _SLACK:
+        notes.append(f"Warning: ε falls to {epsilon.real.min():.4g}, below air. Check quantity= if that is not meant.")
     if epsilon.imag.any():
         notes.append("The file has absorption (Im ε > 0), which is simulated as given.")
     return Design(lens, epsilon), notes

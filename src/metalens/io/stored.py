@@ -28,17 +28,24 @@ class DamagedFileError(InputError):
 def check_version(path: Path, version: Any) -> None:
     """Refuse a file from a later release, which must be left as it is."""
     if not isinstance(version, int) or version < 1:
-        raise DamagedFileError(path, "has no valid format version; restore it from a copy or make it again.")
+        raise DamagedFileError(path, "has no valid format version; restore it from a copy, or remove it and run again.")
     if version > FORMAT_VERSION:
         raise InputError(f"{path} has format version {version}, newer than {FORMAT_VERSION}; upgrade metalens.")
 
 
-def read_npz(path: Path) -> dict[str, np.ndarray]:
+def read_npz(path: Path, skip_objects: bool = False) -> dict[str, np.ndarray]:
     """Every array of an .npz, checksums verified, and never a pickle."""
     content = io.BytesIO(path.read_bytes())
     try:
         with np.lib.npyio.NpzFile(content, allow_pickle=False) as archive:
-            return {name: np.asarray(archive[name]) for name in archive.files}
+            arrays = {}
+            for name in archive.files:
+                try:
+                    arrays[name] = np.asarray(archive[name])
+                except ValueError as error:
+                    if not (skip_objects and "allow_pickle" in str(error)):
+                        raise
+            return arrays
     except (zipfile.BadZipFile, zlib.error, ValueError, EOFError, OSError, RuntimeError) as error:
         raise DamagedFileError(path, f"is not a readable .npz of plain arrays ({error}); save it again.") from error
 
@@ -48,7 +55,7 @@ def read_versioned_npz(path: Path, *required: str) -> dict[str, np.ndarray]:
     arrays = read_npz(path)
     check_version(path, arrays.get("format_version", np.array(0)).tolist())
     if missing := [name for name in required if name not in arrays]:
-        raise DamagedFileError(path, f"lacks {', '.join(missing)}; restore it from a copy or make it again.")
+        raise DamagedFileError(path, f"lacks {', '.join(missing)}; restore it from a copy, or remove it and run again.")
     return arrays
 
 
@@ -57,8 +64,12 @@ def read_versioned_json(path: Path, *required: str) -> dict[str, Any]:
     try:
         content = json.loads(path.read_bytes())
     except ValueError as error:
-        raise DamagedFileError(path, f"is not valid JSON ({error}); restore it from a copy.") from error
+        raise DamagedFileError(
+            path, f"is not valid JSON ({error}); restore it from a copy, or remove it and run again."
+        ) from error
     if not isinstance(content, dict) or not all(name in content for name in required):
-        raise DamagedFileError(path, f"lacks {', '.join(required)}; restore it from a copy.")
+        raise DamagedFileError(
+            path, f"lacks {', '.join(required)}; restore it from a copy, or remove it and run again."
+        )
     check_version(path, content.get("format_version"))
     return content

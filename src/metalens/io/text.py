@@ -19,7 +19,9 @@ _MARKS = (
 )
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\ufeff": "", "\u200b": "", "\x1a": ""})
 # A line may also begin with # because its first cell is a spreadsheet's error, such as #DIV/0! or #N/A.
-_BLANK_OR_COMMENT = re.compile(r'\s*($|"?%|"?#(?![A-ZÀ-Ü¡¿/0]+[!?]|N/?[ADV]\b|#*"?[,;\t]"?\d))')
+_BLANK_OR_COMMENT = re.compile(r'\s*($|"?%|"?#(?![A-ZÀ-Ü¡¿/0]+[!?]|N/?[ADV]\b|#*"?[,;\t]"?[#\d]))')
+_MISSING = re.compile(r"#.*|n/?[av]|null|none|missing|[-?.]", re.IGNORECASE)
+_TRUTH = {"true": 1.0, "false": 0.0}
 
 
 class _Row(NamedTuple):
@@ -40,6 +42,8 @@ def decode(content: bytes) -> str:
 
 
 def _number(cell: str, decimal: str | None = None) -> complex | None:
+    if cell.lower() in _TRUTH:
+        return _TRUTH[cell.lower()]
     if "_" in cell or {"point": ",", "comma": "."}.get(decimal or "", "_") in cell:
         return None
     text = re.sub(r"(?<=[\d.])[dD](?=[-+]?\d)", "e", cell.replace(",", "."))  # Fortran's exponent
@@ -73,6 +77,7 @@ def _delimiter(path: Path, lines: list[str], decimal: str | None) -> str:
 
 
 def _rows(path: Path, text: str, decimal: str | None) -> list[_Row]:
+    text = re.sub(r"(?<=\d) ([-+]) (?=[\d.]+(?:[eE][-+]?\d+)?[ij])", r"\1", text)  # MATLAB's 1.0 + 0.1i
     numbered = [
         (n, line)
         for n, line in enumerate(unicodedata.normalize("NFKC", text).splitlines(), 1)
@@ -90,10 +95,15 @@ def _rows(path: Path, text: str, decimal: str | None) -> list[_Row]:
     return rows
 
 
+def _is_word(cell: str) -> bool:
+    """Neither a number nor the mark of a missing one."""
+    return _number(cell) is None and not _MISSING.fullmatch(cell)
+
+
 def _is_title(row: _Row, width: int) -> bool:
-    """Mostly words, or words first in a row of another width. A data row with one bad cell is neither."""
-    numbers = [_number(cell) is not None for cell in row.cells]
-    return 2 * sum(numbers) < len(numbers) or (not numbers[0] and len(numbers) != width)
+    """Mostly words, or some words in a row of another width. A data row with a bad cell is neither."""
+    words = [_is_word(cell) for cell in row.cells if cell]
+    return 2 * sum(words) > len(words) or (len(row.cells) != width and (words[0] or 3 * sum(words) >= len(words)))
 
 
 def _counts_up(cells: list[str]) -> bool:
@@ -106,13 +116,25 @@ def _strip_labels(rows: list[_Row]) -> list[_Row]:
     width = len(rows[len(rows) // 2].cells) if rows else 0
     first = next((index for index, row in enumerate(rows) if not _is_title(row, width)), len(rows))
     rows = rows[first:]
-    while rows and all(_number(cell) is None for cell in rows[-1].cells):
+    while rows and all(_is_word(cell) for cell in rows[-1].cells if cell):
         rows.pop()
     if rows and _counts_up(rows[0].cells):
         rows = rows[1:]
     if _counts_up([row.cells[0] for row in rows]):
         rows = [_Row(row.line, row.first_column + 1, row.cells[1:]) for row in rows]
     return rows
+
+
+def _refuse_coordinates(path: Path, table: np.ndarray) -> None:
+    """A first row or column that alone climbs in equal steps is an axis, and would be simulated as material."""
+
+    def climbs(line: np.ndarray) -> bool:
+        steps = np.diff(line[1:].real)  # the corner may hold anything
+        return len(steps) > 3 and steps[0] != 0 and np.allclose(steps, steps[0], rtol=0.01, atol=0)
+
+    for name, lines in (("row", table), ("column", table.T)):
+        if len(lines) > 1 and climbs(lines[0]) and not climbs(lines[1]):
+            raise InputError(f"{path}: the first {name} looks like coordinates; remove it, or save the array as .npy.")
 
 
 def read_table(path: Path, text: str, decimal: str | None = None) -> np.ndarray:
@@ -138,4 +160,5 @@ def read_table(path: Path, text: str, decimal: str | None = None) -> np.ndarray:
                 fault = "has gain (loss is Im > 0)" if value and value - value == 0 else "is not a finite number"
                 raise InputError(f"{path}, line {row.line}, column {column}: '{cell}' {fault}; correct it.")
         table.append([known[cell] for cell in cells])
+    _refuse_coordinates(path, np.array(table))
     return np.array(table)

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 from metalens.checks import require_count
 from metalens.errors import MetalensError
 from metalens.io.atomic import write_bytes, write_json
+from metalens.io.stored import DamagedFileError, read_versioned_json
 from metalens.runs.display import progress_bar
 from metalens.runs.folder import claim
 from metalens.runs.job import Job
@@ -46,11 +47,17 @@ class Run:
         with claim(self.out, "design", {**self.job.as_dict(), "seed": self.seed}, _PRODUCTS):
             yield
 
-    def finished(self) -> list[Start]:
-        """Every finished start in the folder, also those beyond `count`."""
+    def contenders(self) -> list[Path]:
+        """The folders of all finished starts, also beyond `count`; and `out`, if its lenses' starts were deleted."""
         names = (path.name.removeprefix("seed-") for path in self.out.glob("starts/seed-*"))
-        found = [Start(self.job, seed, self.out.absolute()) for seed in sorted(int(n) for n in names if n.isdigit())]
-        return [start for start in found if start.finished()]
+        seeds = sorted(int(name) for name in names if name.isdigit())
+        folders = {seed: start.folder for seed in seeds if (start := Start(self.job, seed, self.out)).finished()}
+        with suppress(DamagedFileError):
+            if all((self.out / name).exists() for name in START_FILES):
+                top = read_versioned_json(self.out / "metrics.json", "seed", "graded")
+                if not {top["seed"], top["graded"]["seed"]} <= set(folders):
+                    return [*folders.values(), self.out]
+        return list(folders.values())
 
 
 def complete(starts: Sequence[Start], launcher: Launcher) -> list[str]:
@@ -77,20 +84,21 @@ def raise_failures(failures: Sequence[str], total: int) -> None:
         raise MetalensError(f"{len(failures)} of {total} starts failed; the same command retries them. {listed}")
 
 
-def promote(starts: Sequence[Start], out: Path) -> dict[str, Any]:
-    """Copy the final and the graded lens of highest mean SR·T to the top of `out`; returns its metrics.json."""
-    results = {start: start.metrics() for start in starts}
-    best = max(starts, key=lambda start: results[start]["mean_sr_t"])
-    graded = max(starts, key=lambda start: results[start]["graded"]["mean_sr_t"])
-    for start, name in ((graded, "graded.npz"), (best, "design.npz"), (best, "history.npz")):
-        write_bytes(out / name, (start.folder / name).read_bytes())
-    table = [
-        {
-            **{key: result[key] for key in ("seed", "mean_sr_t", "min_sr_t")},
-            "graded_mean_sr_t": result["graded"]["mean_sr_t"],
-        }
-        for result in results.values()
-    ]
-    metrics = {**results[best], "graded": results[graded]["graded"], "starts": table}
+def promote(folders: Sequence[Path], out: Path) -> dict[str, Any]:
+    """Copy the final and the graded lens of highest mean SR·T among the finished starts in `folders` to `out`.
+
+    Returns the new metrics.json. `out` may itself be among the folders, to defend the lenses that it holds.
+    """
+    results = {folder: read_versioned_json(folder / "metrics.json", "mean_sr_t", "graded") for folder in folders}
+    best = max(folders, key=lambda folder: results[folder]["mean_sr_t"])
+    graded = max(folders, key=lambda folder: results[folder]["graded"]["mean_sr_t"])
+    for folder, name in ((graded, "graded.npz"), (best, "design.npz"), (best, "history.npz")):
+        write_bytes(out / name, (folder / name).read_bytes())
+    rows: dict[int, dict[str, Any]] = {}
+    for result in results.values():
+        row = {key: result[key] for key in ("seed", "mean_sr_t", "min_sr_t")}
+        for each in result.get("starts", [{**row, "graded_mean_sr_t": result["graded"]["mean_sr_t"]}]):
+            rows.setdefault(each["seed"], each)
+    metrics = {**results[best], "graded": results[graded]["graded"], "starts": [rows[seed] for seed in sorted(rows)]}
     write_json(out / "metrics.json", metrics)
     return metrics

@@ -9,7 +9,7 @@ from filelock import FileLock, Timeout
 
 from metalens.errors import InputError
 from metalens.io.atomic import PARTIAL, write_json
-from metalens.io.stored import FORMAT_VERSION, read_versioned_json
+from metalens.io.stored import FORMAT_VERSION, DamagedFileError, read_versioned_json
 from metalens.io.tree import flatten
 
 LOCK = ".lock"
@@ -19,7 +19,13 @@ _LOCK_PATIENCE = 2  # seconds for the workers of a killed run to let go
 def _refuse_others(record: Path, settings: dict[str, Any], products: Sequence[str]) -> None:
     out = record.parent
     if record.exists():
-        theirs, ours = flatten(read_versioned_json(record, "settings")["settings"], "."), flatten(settings, ".")
+        try:
+            stored = read_versioned_json(record, "settings")["settings"]
+        except DamagedFileError:
+            raise InputError(
+                f"{record} is damaged, so the settings of {out} are unknown; choose another out=."
+            ) from None
+        theirs, ours = flatten(stored, "."), flatten(settings, ".")
         # A key that the record lacks is newer than the record, and says nothing against it.
         changed = [
             f"{key}={value} there, {ours[key]} here" for key, value in theirs.items() if ours.get(key, value) != value

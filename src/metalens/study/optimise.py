@@ -48,7 +48,7 @@ def _publish(runs: dict[str, Run], target: Path) -> None:
             copies |= {start.folder / file: start_folder(target / name, start.seed) / file for file in START_FILES}
         for source, copy in copies.items():
             write_bytes(copy, source.read_bytes())
-        promote(run.starts, target / name)
+        promote([start.folder for start in run.starts], target / name)
         wanted |= {*copies.values(), *(target / name / file for file in START_FILES)}
     for path in sorted(target.rglob("*"), reverse=True):
         if path.is_file() and path not in wanted:
