@@ -6,6 +6,7 @@ import resource
 import sys
 import tempfile
 import time
+import timeit
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -81,15 +82,29 @@ def peer(lens: str, engine: str, ordering: str, solver: str = "fd", precision: s
     return {"seconds": seconds, "values": values[len(values) // 2 :].tolist(), "gradient": by_density.tolist()}
 
 
-def width(factor: str) -> Measured:
+def _widened(factor: int) -> Callable[[], object]:
     """One evaluation of a nearly uniform lens `factor` times as wide as Fig. 3, at the angles of Fig. 3."""
     lens = Lens()
-    wide = replace(lens, d_out=int(factor) * lens.d_out, d_in=int(factor) * lens.d_in)
-    before = _peak_gib()
+    wide = replace(lens, d_out=factor * lens.d_out, d_in=factor * lens.d_in)
     objective = Objective(wide, sines=lens.sines()[lens.sines() >= 0])
     density = np.random.default_rng(0).uniform(0.4, 0.6, objective.size)
-    seconds = fastest(lambda: objective(density, lambda _: objective.shares, DAMPING), 5)
-    return {"seconds": seconds, "added_gib": _peak_gib() - before}
+    return lambda: objective(density, lambda _: objective.shares, DAMPING)
+
+
+def width_memory(factor: str) -> Measured:
+    """What such an evaluation adds to the memory of the imports."""
+    before = _peak_gib()
+    _widened(int(factor))()
+    return {"added_gib": _peak_gib() - before}
+
+
+def width_time() -> Measured:
+    """The median ratio over alternating samples of equal length, so that both lenses meet the same disturbances."""
+    narrow, wide, ratios = _widened(1), _widened(10), []
+    for _ in range(15):
+        narrow()  # back into the cache
+        ratios.append(timeit.timeit(wide, number=1) / (timeit.timeit(narrow, number=10) / 10))
+    return {"ratio": float(np.median(ratios))}
 
 
 def design_run(launched: str) -> Measured:

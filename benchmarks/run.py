@@ -84,7 +84,7 @@ def as_markdown(results: Measured) -> str:
                 f"| {row['value_error']:.0e} | {row['gradient_error']:.2%} |"
             )
     run, narrow, wide = results["design_run"], results["width_1"], results["width_10"]
-    ratios = (wide[key] / narrow[key] for key in ("seconds", "gib", "added_gib"))
+    ratios = results["width_time"]["ratio"], *(wide[key] / narrow[key] for key in ("gib", "added_gib"))
     rows = {
         "Peak memory": f"{run['gib']:.2f} GiB (estimated beforehand: {run['estimated_gib']:.2f})",
         "Share of the optimisation outside the solver": f"{run['outside_solver']:.1%}",
@@ -105,7 +105,8 @@ def main() -> None:
         print(INSTALL_MUMPS)
     results: Measured = {"processor": processor(), "matrix_multiply": measure("matrix_multiply")}
     results |= {lens: engines(lens) for lens in ("small", "fig3")}
-    results |= {f"width_{factor}": measure("width", str(factor)) for factor in (1, 10)}
+    results |= {f"width_{factor}": measure("width_memory", str(factor)) for factor in (1, 10)}
+    results["width_time"] = measure("width_time")
     results["design_run"] = measure("design_run", str(time.time()))
     tables = as_markdown(results)
     print(f"\n{tables}")
