@@ -1,0 +1,138 @@
+"""The two promises: programs written against a release keep working, and what it stored keeps opening.
+
+released/v1 was written by commit 30a59e8, and is never edited. A new release adds a folder of its own.
+"""
+
+import importlib
+import inspect
+import shutil
+from dataclasses import fields, is_dataclass
+from operator import attrgetter
+from pathlib import Path
+
+import numpy as np
+import pytest
+from conftest import ROOT, TINY, TINY_ARGUMENTS, contents, read_json
+
+import metalens
+from metalens.bounds.view import AllBounds
+from metalens.cli.compose import keys_of, load
+from metalens.cli.help import COMMANDS, PAPER_STEPS
+from metalens.io import spec
+from metalens.io.records import load_record
+from metalens.released import MOVED
+from metalens.runs.outcome import load_outcome, load_rows
+
+V1 = ROOT / "tests" / "released" / "v1"
+INTERFACE = read_json(V1 / "interface.json")
+COMMON = (*TINY_ARGUMENTS, "solver.precision=double", "workers=1")
+ANNEAL, MMA = (*COMMON, "optimizer.evaluations=80"), (*COMMON, "optimizer=mma", "optimizer.evaluations=30")
+
+
+def same_figures(now, then, tolerance=1e-9):
+    """Every value of a stored JSON file is still there, under its key."""
+    now, then = spec.flatten(now), spec.flatten(then)
+    for key in then.keys() - {"format_version", "seconds", "starts"}:
+        assert now[key] == pytest.approx(then[key], abs=tolerance), key
+
+
+@pytest.mark.parametrize("name", INTERFACE["calls"])
+def test_every_released_call_binds_as_it_did(name):
+    now, then = list(inspect.signature(attrgetter(name)(metalens)).parameters.values()), INTERFACE["calls"][name]
+    written = [f"{p.name}|{p.kind.name[:3]}" + ("" if p.default is p.empty else f"|{p.default!r}") for p in now]
+    positional = [text for text in then if "|POS" in text]
+    assert written[: len(positional)] == positional and set(then) <= set(written)
+    assert all(p.default is not p.empty for p, text in zip(now, written, strict=True) if text not in then)
+
+
+def test_every_released_attribute_command_and_module_is_there():
+    for name, attributes in INTERFACE["attributes"].items():
+        cls = getattr(metalens, name)
+        assert set(attributes) <= {*dir(cls), *(field.name for field in (fields(cls) if is_dataclass(cls) else ()))}
+    assert set(INTERFACE["commands"]) <= set(COMMANDS) and set(INTERFACE["paper_steps"]) <= set(PAPER_STEPS)
+    assert all(importlib.import_module(old) is importlib.import_module(new) for old, new in MOVED.items())
+
+
+def test_a_program_for_the_first_release():
+    from metalens.portrait import bounds_portrait, lens_portrait
+    from metalens.report import report
+
+    stages = []
+    result = metalens.optimise(TINY, metalens.Anneal(evaluations=40), on_stage=stages.append)
+    assert result.history["mean_sr_t"][-1] == stages[-1].history[-1][2] and "design" in stages[-1].best
+    objective = metalens.Objective(TINY)
+    density = TINY.density(result.design.epsilon[20:][objective.region])
+    mean = objective.shares @ objective.check(density).values
+    assert objective.size == len(density) and objective.redone == 0 and len(objective.sines) == 3
+    assert mean == pytest.approx(report(result.design).as_dict()["grids"]["spectral"]["mean_sr_t"], abs=1e-4)
+    assert mean == pytest.approx(lens_portrait(result.design)["summary"]["mean_sr_t"], abs=1e-4)
+    assert bounds_portrait(TINY)["bounds"]["d_in_opt"] == 2
+    (field,) = metalens.field_maps(result.design, [0.0])
+    assert field.z[0] == pytest.approx(-1) and field.depth[0] == pytest.approx(0)
+
+
+@pytest.mark.parametrize("command", INTERFACE["config_keys"])
+def test_every_released_config_key_is_there(command):
+    name, *overrides = command.split()
+    assert set(INTERFACE["config_keys"][command]) <= set(keys_of(load(name, overrides)))
+
+
+def test_every_setting_that_the_first_release_lacked_has_the_value_that_then_applied():
+    for group, cls in (("lens", "Lens"), ("solver", "Solver"), ("optimizer", "Anneal"), ("optimizer", "Mma")):
+        new = {field.name for field in fields(getattr(metalens, cls))} - set(INTERFACE["attributes"][cls])
+        assert {f"{group}.{name}" for name in new} <= set(spec.ADDED)
+
+
+def test_a_finished_folder_is_kept_extended_and_gives_the_same_figures(cli):
+    shutil.copytree(V1 / "finished", "run")
+    assert [row.evaluations for row in load_rows(Path("run"))] == [80, 80]
+    before = contents("run/starts")
+    assert cli("design", *ANNEAL, "starts=2", "out=run")[0] == 0 and contents("run/starts") == before
+    same_figures(read_json("run/metrics.json"), read_json(V1 / "finished/metrics.json"), 0)
+    assert cli("design", *ANNEAL, "starts=3", "out=run")[0] == 0 and len(load_outcome(Path("run")).starts) == 3
+
+
+def test_an_interrupted_folder_resumes_to_the_lens_that_it_would_have_reached(cli, caplog):
+    shutil.copytree(V1 / "interrupted", "run")
+    assert cli("design", "--config-path", "run", "out=run")[0] == 0 and "resuming 1" in caplog.text
+    same_figures(
+        read_json("run/starts/seed-0000/metrics.json"), read_json(V1 / "finished/starts/seed-0000/metrics.json"), 1e-4
+    )
+
+
+def test_a_folder_of_the_earlier_mma_is_never_taken_for_todays_and_resumes_by_its_revision(cli):
+    shutil.copytree(V1 / "interrupted-mma", "run")
+    before = contents("run")
+    code, _, errors = cli("design", *MMA, "out=run")
+    assert code == 2 and "optimizer.revision=1 there" in errors and contents("run") == before
+    assert cli("design", *MMA, "optimizer.revision=1", "out=run")[0] == 0
+    assert read_json("run/metrics.json")["mean_sr_t"] == pytest.approx(INTERFACE["resumed_mma_mean_sr_t"], abs=1e-3)
+
+
+def test_a_setting_that_a_record_lacks_is_compared_too(cli):
+    shutil.copytree(V1 / "interrupted-mma", "run")
+    code, _, errors = cli("design", *MMA, "optimizer.revision=1", "optimizer.patience=9", "out=run")
+    assert code == 2 and "optimizer.patience=50 there, 9 here" in errors
+
+
+def test_commands_without_out_find_their_old_folders_and_repeat_their_figures(cli):
+    for command in (("design", *ANNEAL), ("bounds", *TINY_ARGUMENTS), ("evaluate", f"input={V1}/finished/design.npz")):
+        assert cli(*command)[0] == 0
+    assert {path.name for path in Path("out").iterdir()} == set(INTERFACE["default_folders"])
+    same_figures(read_json(next(Path().glob("out/bounds-*/bounds.json"))), read_json(V1 / "bounds/bounds.json"), 1e-6)
+    same_figures(read_json(next(Path().glob("out/evaluate-*/metrics.json"))), read_json(V1 / "evaluate/metrics.json"))
+    assert load_record(AllBounds, V1 / "bounds/bounds.json").lens == TINY
+    for name, arguments in (("bounds", TINY_ARGUMENTS), ("evaluate", [f"input={V1}/finished/design.npz"])):
+        shutil.copytree(V1 / name, name)
+        assert cli(name, *arguments, f"out={name}")[0] == 0
+
+
+@pytest.mark.parametrize("suffix", ["mat", "csv", "png", "gds"])
+def test_every_export_opens_whole_and_may_be_exported_again(cli, suffix):
+    design, stored = (
+        metalens.import_design(V1 / f"exports/lens.{suffix}"),
+        metalens.load_design(V1 / "finished/design.npz"),
+    )
+    assert design.lens == stored.lens == TINY and np.array_equal(design.epsilon, stored.epsilon)
+    shutil.copy(V1 / f"exports/lens.{suffix}", ".")
+    assert cli("export", f"input={V1}/finished/design.npz", f"output=lens.{suffix}", "wavelength_nm=633")[0] == 0
