@@ -36,7 +36,7 @@ bench: $(READY)  ## Time an evaluation beside MUMPS and SuperLU; ARGS=--save rec
 	"$(BIN)/python" benchmarks/run.py $(ARGS)
 
 optimise: $(READY)  ## Redo the optimisations too; run it again to resume
-	"$(BIN)/dvc" repro --force
+	METALENS_REDO=true "$(BIN)/dvc" repro --force
 	@$(MAKE) --no-print-directory pdf
 
 smoke full: $(READY)  ## Run every stage with that profile, in a copy under out/
@@ -44,10 +44,10 @@ smoke full: $(READY)  ## Run every stage with that profile, in a copy under out/
 	cd out/$@ && "$(BIN)/dvc" repro
 	@$(MAKE) --no-print-directory pdf IN=out/$@
 
-fresh: $(READY)  ## Fail if the committed lenses are stale against the configs, the code or dvc.lock
+fresh: $(READY)  ## Fail if the committed lenses are stale against their settings or their method's revision
 	"$(BIN)/dvc" repro plan
 	@"$(BIN)/dvc" status --quiet optimise || { "$(BIN)/dvc" status optimise; \
-		echo "The stored lenses are stale: run 'make optimise', or see docs/pipeline.md for a harmless edit."; exit 1; }
+		echo "The stored lenses are stale: run 'make paper', which redoes those whose plan has changed."; exit 1; }
 
 wheel: $(READY)  ## Install the wheel and the git URL in new environments, and design a lens from each
 	bash .ci/installed

@@ -2,6 +2,9 @@
 #
 # Plans and designs are committed, so a fresh clone optimises nothing. Results are not, and every later stage has an
 # output that is not, so a fresh clone simulates and draws everything again. Nothing needs a DVC remote.
+#
+# An optimisation depends on its plan alone: its settings, and the declared revision of its method. Every other stage
+# is cheap, and depends on all the code that it can reach.
 vars:
   - conf/pipeline.yaml
 
@@ -10,87 +13,131 @@ stages:
     cmd: metalens paper plan profile=${profile}
     deps:
       - conf/design.yaml
+      - conf/launcher
       - conf/lens
       - conf/optimizer
+      - conf/paper.yaml
       - conf/profile/${profile}.yaml
       - conf/solver
+      - conf/structure
       - conf/study
-      - src/metalens/bounds
-      - src/metalens/cli/plan.py
+      - src/metalens
     outs:
       - data/plans: {cache: false}
 
   optimise:
-    foreach: [methods, fig3, fig2a, fig2b, fig4a, fig4b, fig4c, gallery]
+    foreach: &studies
+      - fig2a
+      - fig2b
+      - fig3
+      - fig4a
+      - fig4b
+      - fig4c
+      - gallery
+      - methods
+      - replica-fig2a
+      - replica-fig2b
+      - replica-fig3
+      - replica-fig3-fd
+      - replica-fig4a
+      - replica-fig4b
+      - replica-fig4c
     do:
       cmd: metalens paper optimise ${item}
       deps:
         - data/plans/${item}.json
-        - src/metalens/lens.py
-        - src/metalens/optics/ideal.py
-        - src/metalens/optics/ports.py
-        - src/metalens/optics/spectrum.py
-        - src/metalens/optics/spots.py
-        - src/metalens/optimize
-        - src/metalens/solver
       outs:
         # Kept until the new starts are all done.
         - data/designs/${item}: {cache: false, persist: true}
 
   simulate:
-    foreach:
-      bounds: data/plans
-      fig2a: data/designs/fig2a
-      fig2b: data/designs/fig2b
-      fig3: data/designs/fig3
-      fig4a: data/designs/fig4a
-      fig4b: data/designs/fig4b
-      fig4c: data/designs/fig4c
-      gallery: data/designs/gallery
-      methods: data/designs/methods
-      progress: data/designs/fig3
-      refined: data/designs/fig3
-      sweep: data/designs/fig3
+    foreach: *studies
     do:
-      cmd: metalens paper simulate ${key}
+      cmd: metalens paper simulate ${item}
       deps:
-        - ${item}
+        - data/designs/${item}
+        - data/plans/${item}.json
+        - src/metalens/__init__.py
+        - src/metalens/__main__.py
+        - src/metalens/assessment.py
         - src/metalens/bounds
+        - src/metalens/checks.py
+        - src/metalens/cli
         - src/metalens/design.py
+        - src/metalens/errors.py
+        - src/metalens/io
+        - src/metalens/job.py
         - src/metalens/lens.py
+        - src/metalens/lens_view.py
+        - src/metalens/light.py
         - src/metalens/optics
-        - src/metalens/portrait.py
-        - src/metalens/report.py
+        - src/metalens/optimize
+        - src/metalens/progress.py
+        - src/metalens/released
+        - src/metalens/runs
         - src/metalens/solver
+        - src/metalens/structure
         - src/metalens/study
       outs:
-        - data/results/${key}.npz: {cache: false}
+        - data/results/${item}.npz: {cache: false}
+
+  derive:
+    foreach: [bounds, field-scan, progress, refined]
+    do:
+      cmd: metalens paper simulate ${item}
+      deps:
+        - data/designs/fig3
+        - data/designs/replica-fig3
+        - data/plans
+        - src/metalens/__init__.py
+        - src/metalens/__main__.py
+        - src/metalens/assessment.py
+        - src/metalens/bounds
+        - src/metalens/checks.py
+        - src/metalens/cli
+        - src/metalens/design.py
+        - src/metalens/errors.py
+        - src/metalens/io
+        - src/metalens/job.py
+        - src/metalens/lens.py
+        - src/metalens/lens_view.py
+        - src/metalens/light.py
+        - src/metalens/optics
+        - src/metalens/optimize
+        - src/metalens/progress.py
+        - src/metalens/released
+        - src/metalens/runs
+        - src/metalens/solver
+        - src/metalens/structure
+        - src/metalens/study
+      outs:
+        - data/results/${item}.npz: {cache: false}
 
   figure:
     foreach:
       - fig1
       - fig2
-      - fig3-graded
+      - fig3
       - fig3-binary
+      - fig3-graded
       - fig4
-      - supp-matrices
-      - supp-thickness
-      - supp-progress
+      - ours-fig4
+      - ours-methods
+      - ours-refinement
       - supp-convergence
       - supp-field
       - supp-focusing
       - supp-histograms
-      - ours-methods
-      - ours-refinement
+      - supp-matrices
+      - supp-progress
+      - supp-thickness
     do:
       cmd: metalens paper draw ${item}
       deps: &drawing
         - conf/figure/${item}.yaml
         - data/literature
         - data/results
-        - src/metalens/manuscript/literature.py
-        - src/metalens/manuscript/markup.py
-        - src/metalens/plots
+        - src/metalens
       outs:
         - figures/${item}.pdf: {cache: false}
         - figures/${item}.png: {cache: false}
@@ -122,8 +169,20 @@ stages:
       - conf/claims.yaml
       - data/literature
       - data/results
-      - src/metalens/manuscript
+      - src/metalens
     outs:
       - docs/results.md: {cache: false}
       - paper/generated: {cache: false}
       - paper/scoreboard.md: {cache: false}
+    metrics:
+      - paper/headlines.json: {cache: false}
+
+plots:
+  - figures/fig2.png
+  - figures/fig3.png
+  - figures/fig4.png
+  - data/designs/replica-fig3/starts.csv:
+      template: scatter
+      x: mean_sr_t
+      y: min_sr_t
+      title: The paper's method on Fig. 3, start by start

@@ -16,9 +16,11 @@ import numpy as np
 
 from metalens.io.design_file import load_design
 from metalens.lens import Lens
+from metalens.optimize.goal import Goal
 from metalens.optimize.objective import Objective
 from metalens.optimize.settings import Anneal
 from metalens.solver.settings import Solver
+from metalens.structure.pixels import PixelDensities
 
 DESIGNS = Path(__file__).parents[1] / "data" / "designs"
 LENSES = {"fig3": DESIGNS / "fig3" / "graded.npz", "small": DESIGNS / "fig2a" / "d_in-8" / "graded.npz"}
@@ -46,7 +48,7 @@ def _operations(objective: Objective) -> float:
     """Real operations in the factorisation and the sweeps, without padding: 8 to a complex multiply-add."""
     boxes = objective.system(np.complex64).tree.boxes
     s, b = boxes["pivots"].astype(float), (boxes["order"] - boxes["pivots"]).astype(float)
-    columns = sum(basis.shape[1] for basis in objective._bases)
+    columns = sum(basis.shape[1] for basis in objective.response.basis.bases)
     sweeps = np.where(boxes["ported"], 3, 2 * boxes["live"])  # each port line's boxes go up once
     return 8 * float(
         boxes["live"] @ (s**3 / 6 + s * s * b / 2 + s * b * b / 2) + columns * sweeps @ (s * s / 2 + s * b)
@@ -57,7 +59,7 @@ def ours(lens: str, solver: str, mode: str = "summed") -> Measured:
     """One evaluation of a stored lens: `summed` as annealing calls it, `each` with a gradient for every angle."""
     design = load_design(LENSES[lens])
     objective = Objective(design.lens, Solver(solver), threads=2 if mode == "threads" else 1)
-    density = design.lens.density(design.epsilon[len(design.epsilon) // 2 :][objective.region])
+    density = PixelDensities(design.lens).densities(design)
     weigh = None if mode == "each" else lambda _: objective.shares
     result = objective(density, weigh, DAMPING)
     seconds = fastest(lambda: objective(density, weigh, DAMPING))
@@ -110,7 +112,7 @@ def width_time() -> Measured:
 def design_run(launched: str) -> Measured:
     """`metalens design` on Fig. 3, with a quarter of the default budget, timed from outside its code."""
     from metalens.cli.main import main
-    from metalens.runs.job import Job
+    from metalens.job import Job
     from metalens.runs.memory import GIB, design_bytes
 
     calls: list[tuple[float, float]] = []
@@ -123,7 +125,7 @@ def design_run(launched: str) -> Measured:
 
         return call
 
-    Objective.__call__, Objective.check = timed(Objective.__call__), timed(Objective.check)
+    Goal.merit, Goal.check = timed(Goal.merit), timed(Goal.check)
     with tempfile.TemporaryDirectory() as out:
         assert main(["design", "lens=fig3", "workers=1", "optimizer.evaluations=600", f"out={out}"]) == 0
     return {

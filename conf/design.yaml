@@ -1,5 +1,6 @@
 defaults:
   - lens: guided
+  - structure: pixels
   - solver: spectral
   - optimizer: anneal
   - launcher: local

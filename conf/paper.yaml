@@ -5,6 +5,7 @@ defaults:
   - launcher: ${oc.env:METALENS_LAUNCHER,local}
   - _self_
 workers: ${oc.decode:${oc.env:METALENS_WORKERS,null}}
+redo: ${oc.decode:${oc.env:METALENS_REDO,false}}  # run the starts again that data/designs/ already holds
 data: data         # plans, designs and results
-work: work         # unfinished optimisations, kept by their settings and the numerical code
+work: work         # unfinished optimisations, kept by their settings
 out: null          # for `draw`, `numbers` and `workspace`: another folder

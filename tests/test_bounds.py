@@ -50,9 +50,23 @@ def test_input_channels_lie_strictly_inside_the_fov():
 def test_any_spec_gets_a_lens_and_sane_bounds(na, fov, width):
     lens = guided_lens(na=na, fov=fov, d_out=width / 10)
     channels = angular_matrix(lens).values.shape[1]
-    assert 1 / channels - 1e-9 <= efficiency_bound(lens) <= 1 + 1e-9
+    singular = np.linalg.svd(angular_matrix(lens).values, compute_uv=False)
+    assert efficiency_bound(lens) == pytest.approx(np.sum(singular**2) ** 2 / np.sum(singular**4) / channels)
     assert efficiency_bound(lens) >= efficiency_bound(lens, lens.d_out) - 0.01
     assert 0 < passive_ceiling(lens) <= 1 + 1e-9
+
+
+def test_the_matrix_equals_a_quadrature_of_the_supplements_integral():
+    lens = Lens(na=0.8, d_out=6, d_in=4.5)
+    t, f, k = angular_matrix(lens), 2.25, 2 * np.pi
+    y = np.linspace(-3, 3, 4001)[:, None]
+    distance = np.hypot(f, y - f * np.tan(np.arcsin(t.inputs)))
+    field = np.exp(1j * k * (np.trapezoid(distance, y, axis=0) / 6 - distance)) / np.sqrt(distance)
+    expected = np.array(
+        [(1 - b**2) ** 0.25 * np.trapezoid(field * np.exp(-1j * k * b * y), y, axis=0) for b in t.outputs]
+    )
+    # The product takes 20 midpoints a wavelength, as the paper does.
+    np.testing.assert_allclose(t.values, expected / np.linalg.norm(expected, axis=0), atol=3e-3)
 
 
 def test_miller_equals_the_svd_of_the_whole_blocks():

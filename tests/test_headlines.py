@@ -9,7 +9,7 @@ from conftest import ROOT
 
 from metalens import Design, Lens, Solver, evaluate, import_design, load_design
 from metalens.cli.config import load
-from metalens.study.stored import only_run
+from metalens.runs.outcome import load_rows
 
 DESIGNS = ROOT / "data" / "designs"
 WHERE = (
@@ -33,12 +33,8 @@ def test_fig3_lenses_meet_their_targets_and_the_readme(name, targets):
 
 
 def test_every_single_start_is_binary_and_good():
-    starts = only_run(ROOT / "data", "fig3").starts
-    assert len(starts) >= 12
-    for start in starts:
-        design = load_design(start.folder / "design.npz")
-        assert set(np.unique(design.epsilon)) == {1.0, 4.0}
-        assert evaluate(design).sr_t.mean() >= 0.885
+    rows = load_rows(DESIGNS / "fig3")
+    assert len(rows) >= 12 and all(row.grey_share == 0 and row.mean_sr_t >= 0.885 for row in rows)
 
 
 def test_small_binary_lens():
@@ -57,6 +53,7 @@ def test_the_authors_lens():
     rounded = Design(Lens(), np.where(pixels.epsilon > 2.5, 4.0, 1.0))
     measured = {
         "sr_t": metrics.sr_t.mean(),
+        "worst": metrics.sr_t.min(),
         "sr_t_finer": evaluate(pixels, Solver("fd", quoted.pop("finer"))).sr_t.mean(),
         "sr_t_rounded": evaluate(rounded, Solver("fd")).sr_t.mean(),
         "grey": round(pixels.grey_share, 2),

@@ -2,13 +2,14 @@
 
 import copy
 
+import nlopt
 import numpy as np
 import pytest
 from conftest import SMALL, TINY
 from hypothesis import given
 from hypothesis import strategies as st
 
-from metalens import Anneal, Lens, Mma, Solver, evaluate, optimise
+from metalens import Anneal, Lens, Mma, Objective, Solver, evaluate, optimise
 from metalens.optimize.anneal import merit, schedule
 from metalens.optimize.ascent import Point, ascend
 from metalens.optimize.mma import reward_weight
@@ -78,13 +79,39 @@ def test_ascent_finds_a_bounded_maximum_despite_rounding(noise):
     np.testing.assert_allclose(ascend(function, np.full(200, 0.5), 150), peak.clip(0, 1), atol=1e-3)
 
 
-def test_mma_improves_and_does_not_stall_under_its_penalty():
-    result = optimise(SMALL, Mma(evaluations=240, ramp=240))
-    history = result.history
-    assert history["evaluations"][-1] == 240
-    assert evaluate(result.graded).sr_t.mean() > 0.8
-    assert history["binarisation"][-1] > history["binarisation"][-7] + 0.01
+def test_mma_runs_until_it_stalls_and_ends_at_its_last_accepted_point():
+    result = optimise(SMALL, Mma(evaluations=2000))
+    history, metrics = result.history, evaluate(result.design)
+    assert 250 < history["evaluations"][-1] < 1000
+    assert metrics.sr_t.mean() > 0.87  # seeds end between 0.88 and 0.91
+    assert metrics.sr_t.min() == pytest.approx(history["min_sr_t"][-1], abs=1e-6)
+    assert np.array_equal(result.snapshots[-1], result.snapshots[-4])  # nothing was accepted for a while
     assert [reward_weight(Mma(), m) for m in (0, 200, 400, 900)] == [0, 0.25, 1, 1]
+
+
+def test_mma_takes_the_course_of_the_authors_settings():
+    """Plain NLopt with a gradient at every point and its own dual solver, against our shortcuts."""
+    objective, steps = Objective(TINY, Solver(precision="double")), 25
+    plain, first = nlopt.opt(nlopt.LD_MMA, objective.size + 1), np.random.default_rng(0).random(objective.size)
+
+    def reward(x, gradient):
+        weight = (plain.get_numevals() / 400) ** 2 / (0.25 * objective.size)
+        gradient[:] = np.append(2 * weight * (x[:-1] - 0.5), 1)
+        return x[-1] + weight * np.sum((x[:-1] - 0.5) ** 2)
+
+    def constraints(excess, x, gradient):
+        result = objective(x[:-1])
+        excess[:], gradient[:, :-1], gradient[:, -1] = x[-1] - result.values, -result.gradient, 1
+
+    plain.set_lower_bounds(0.0)
+    plain.set_upper_bounds(1.0)
+    plain.set_maxeval(steps)
+    plain.set_max_objective(reward)
+    plain.add_inequality_mconstraint(constraints, np.full(len(objective.sines), 0.01))
+    expected = plain.optimize(np.append(first, objective(first).values.min()))[:-1]
+    ours = optimise(TINY, Mma(evaluations=steps)).design.epsilon
+    # The pixels move by 1 and more; the two dual solvers agree to about 1e-3 a step.
+    assert np.abs(ours - objective.permittivity(expected)).mean() < 0.02
 
 
 def test_mma_passes_on_an_interruption_and_resumes():

@@ -6,14 +6,16 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
-from conftest import ROOT, contents
+from conftest import ROOT, contents, read_json
 
+from metalens import InputError, evaluate, load_design
 from metalens.manuscript.literature import read_survey, survey_table
 from metalens.manuscript.markup import Table
-from metalens.manuscript.scoreboard import verdict
-from metalens.study.optimise import NUMERICAL_SOURCES
+from metalens.manuscript.scoreboard import Claim, scoreboard, verdict
+from metalens.runs.outcome import load_rows
 
 STAGES = yaml.safe_load((ROOT / "dvc.yaml").read_bytes())["stages"]
 
@@ -26,14 +28,49 @@ def test_every_config_has_a_stage():
     assert names("figure") == {name for stage in ("figure", "video", "table") for name in STAGES[stage]["foreach"]}
 
 
-def test_optimisation_depends_on_all_the_numerical_code_and_on_no_plot():
-    assert STAGES["optimise"]["do"]["deps"][1:] == [f"src/metalens/{name}" for name in NUMERICAL_SOURCES]
-    script = "import sys, metalens.optimize.driver; print(*sys.modules)"
+def test_optimisations_depend_on_their_plan_alone_and_simulations_on_all_that_they_import():
+    assert STAGES["optimise"]["do"]["deps"] == ["data/plans/${item}.json"]
+    script = "import sys, metalens.cli.paper; print(*(getattr(m, '__file__', '') for m in sys.modules.values()))"
+    files = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    ours = [Path(file) for file in files if Path(file).is_relative_to(ROOT / "src")]
+    assert len(ours) > 50
+    for stage in ("simulate", "derive"):
+        covered = [ROOT / path for path in STAGES[stage]["do"]["deps"]]
+        assert [file for file in ours if not any(map(file.is_relative_to, covered))] == []
+
+
+def test_the_numerical_code_knows_no_config_plot_or_file():
+    script = "import sys, metalens.optimize.driver, metalens.assessment, metalens.bounds.view; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
-    assert not {"hydra", "omegaconf", "matplotlib"} & set(loaded)
-    listed = tuple(f"metalens.{name.removesuffix('.py').replace('/', '.')}" for name in NUMERICAL_SOURCES)
-    others = {name for name in loaded if name.startswith("metalens.") and not name.startswith(listed)}
-    assert others == {"metalens.checks", "metalens.design", "metalens.errors", "metalens.optics"}  # these only check
+    assert not {"hydra", "omegaconf", "matplotlib", "metalens.io", "nlopt"} & set(loaded)
+
+
+def test_a_published_study_grows_without_its_work_folder_and_follows_its_revision(cli):
+    shutil.copytree(ROOT / "conf", "conf")
+    for path in Path("conf/study").iterdir():
+        path.unlink()
+    overrides = "lens.d_out=4, lens.d_in=2, lens.thickness=1, optimizer=mma, optimizer.evaluations=12"
+
+    def publish(starts, more=""):
+        Path("conf/study/toy.yaml").write_text(f"effort: single\noverrides: [{overrides}{more}]\n")
+        assert cli("paper", "plan", f"profile.starts.single={starts}")[0] == 0
+        assert cli("paper", "optimise", "toy", "workers=1")[0] == 0
+        seeds = sorted(path.name for path in Path().glob("work/*/starts/*"))
+        shutil.rmtree("work", ignore_errors=True)
+        return seeds, load_rows(Path("data/designs/toy"))
+
+    _, first = publish(1)
+    seeds, rows = publish(2)
+    assert seeds == ["seed-0001"] and rows[0] == first[0] and len(rows) == 2
+    assert {path.name for path in Path("data/designs/toy").iterdir()} == {
+        *("design.npz", "graded.npz", "history.npz", "metrics.json", "starts.csv", "design.run.json")
+    }
+    best = evaluate(load_design("data/designs/toy/design.npz")).sr_t.mean()
+    assert best == pytest.approx(max(row.mean_sr_t for row in rows), abs=1e-9)
+    assert publish(2) == ([], rows)
+    seeds, others = publish(1, ", optimizer.revision=1")
+    assert seeds == ["seed-0000"] and len(others) == 1 and not np.isclose(others[0].mean_sr_t, rows[0].mean_sr_t)
+    assert read_json("data/designs/toy/design.run.json")["settings"]["optimizer"]["revision"] == 1
 
 
 def test_editing_a_study_changes_only_its_plan_and_publishing_drops_stale_points(cli):
@@ -75,15 +112,36 @@ def test_surveys_are_whole_however_saved(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("ours", "claim", "expected"),
+    ("ours", "paper", "kind", "expected"),
     [
-        (0.905, {"tolerance": 0.01, "better": "higher"}, "agrees"),
-        (0.93, {"tolerance": 0.01, "better": "higher"}, "better"),
-        (0.87, {"tolerance": 0.01, "better": "higher"}, "differs"),
-        (0.93, {"tolerance": 0.01}, "differs"),
-        (0.93, {"holds": "above"}, "agrees"),
-        (0.93, {"holds": "below"}, "differs"),
+        (0.883, 0.90, {}, "agrees"),
+        (0.881, 0.90, {}, "differs"),
+        (0.93, 0.90, {}, "differs"),  # a replication that overshoots has not replicated
+        (1.26, 1.3, {}, "agrees"),  # it rounds to what the paper prints
+        (1.24, 1.3, {}, "differs"),
+        (5.43, 5, {}, "differs"),
+        (4.07, 4, {}, "agrees"),
+        (1.04, 1, {}, "differs"),
+        (1.7, 1.7, {"calibrated": True}, "calibrated"),
+        (0.93, 0.9, {"holds": "above"}, "agrees"),
+        (0.93, 0.9, {"holds": "below"}, "differs"),
+        (np.nan, 0.9, {"holds": "below"}, "differs"),
+        (np.nan, 0.9, {}, "differs"),
     ],
 )
-def test_verdicts(ours, claim, expected):
-    assert verdict(ours, {"paper": 0.9, **claim}) == expected
+def test_verdicts(ours, paper, kind, expected):
+    assert verdict(ours, Claim("", paper, "", **kind)) == expected
+
+
+def test_the_scoreboard_shows_our_number_and_the_tolerance_that_judged_it():
+    claims = {"h": Claim("Thickness", 5, "a/b", "λ", 2)}
+    assert scoreboard(claims, {"a/b": 5.431}).rows == [["Thickness", "5λ", "5.43λ", "±0.1", "differs"]]
+    with pytest.raises(InputError, match="no result has"):
+        scoreboard(claims, {})
+
+
+def test_the_papers_claims_are_judged_by_the_papers_method():
+    claims = yaml.safe_load((ROOT / "conf/claims.yaml").read_bytes())["claims"]
+    assert all(claim["ours"].startswith(("bounds/", "replica")) for claim in claims.values())
+    for plan in (ROOT / "data/plans").glob("replica-*.json"):
+        assert {job["optimizer"]["name"] for job in read_json(plan)["jobs"].values()} == {"mma"}

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from metalens.lens import Lens
 from metalens.optics.metrics import Simulation, evaluate
 from metalens.optics.ports import Ports
-from metalens.optimize import objective as objective_module
+from metalens.optimize import response
 from metalens.optimize.objective import Objective
 from metalens.solver.settings import Solver
 
@@ -82,8 +82,8 @@ def test_resonant_lenses_fall_back_to_double_and_need_to(monkeypatch):
     value_error, gradient_error = worst_errors()
     assert value_error < 1e-3 and gradient_error < 0.01
     assert 0 < objective.redone < len(densities)
-    monkeypatch.setattr(objective_module, "_RESIDUAL", np.inf)
-    monkeypatch.setattr(objective_module, "_VALUE_ERROR", np.inf)
+    monkeypatch.setattr(response, "_RESIDUAL", np.inf)
+    monkeypatch.setattr(response, "_VALUE_ERROR", np.inf)
     assert worst_errors()[1] > 0.01
 
 

@@ -1,5 +1,5 @@
 plot: unguided
 width: double  # or single: REVTeX's text or column width
-height: 6.4    # inches
-studies: [fig4a, fig4b, fig4c]
-lens: binary   # or graded
+height: 7.2    # inches
+studies: [replica-fig4a, replica-fig4b, replica-fig4c]
+lens: final    # or graded

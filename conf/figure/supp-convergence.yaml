@@ -1,4 +1,5 @@
 plot: convergence
-width: single  # or double: REVTeX's column or text width
-height: 2.4    # inches
-study: fig3
+width: double  # or single: REVTeX's text or column width
+height: 2.2    # inches
+study: replica-fig3
+beside: fig3   # a second study, or null

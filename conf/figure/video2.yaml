@@ -1,4 +1,4 @@
-plot: sweep
+plot: field_scan
 width: double  # or single: REVTeX's text or column width
 height: 5.6    # inches
 colormap: inferno

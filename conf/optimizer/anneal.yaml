@@ -6,3 +6,4 @@ worst_weight: 0.4  # share of the worst angle in the objective; the rest is the 
 softness: 0.006    # width of the soft minimum
 damping: 0.0008    # Im ε over the contrast; keeps the lens off sharp resonances
 detuning: 0.004    # shift of the contrast; centres the lens between the two grids
+revision: 1        # of the method; stored lenses are tied to it

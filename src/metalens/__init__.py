@@ -4,12 +4,18 @@ The names below load on first use, so that `metalens --help` does not wait for n
 `metalens.lens` lists the conventions.
 """
 
+import sys
 from importlib import import_module
 from typing import Any
+
+from metalens.released import Redirect
+
+sys.meta_path.append(Redirect())
 
 _HOMES = {
     "Anneal": "optimize.settings",
     "Bounds": "bounds.guide",
+    "Ceiling": "bounds.search",
     "Design": "design",
     "InputError": "errors",
     "Lens": "lens",
@@ -17,12 +23,16 @@ _HOMES = {
     "Metrics": "optics.metrics",
     "Mma": "optimize.settings",
     "Objective": "optimize.objective",
+    "Pixels": "structure.settings",
     "Result": "optimize.driver",
     "Solver": "solver.settings",
     "UnphysicalError": "errors",
+    "Wave": "light",
     "angular_matrix": "bounds.matrix",
+    "certified_ceiling": "bounds.ceiling",
     "compute_bounds": "bounds.guide",
     "efficiency_bound": "bounds.efficiency",
+    "etendue_aperture": "bounds.efficiency",
     "evaluate": "optics.metrics",
     "export_design": "io.export",
     "field_maps": "optics.fields",
@@ -32,6 +42,7 @@ _HOMES = {
     "optimal_aperture": "bounds.efficiency",
     "optimise": "optimize.driver",
     "passive_ceiling": "bounds.ceiling",
+    "prove_ceiling": "bounds.search",
     "save_design": "io.design_file",
     "spatial_matrix": "bounds.matrix",
 }

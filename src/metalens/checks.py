@@ -20,11 +20,11 @@ def require_number(
         raise InputError(f"{key}={value:g} is too large; the nearest valid value is {most:g}.")
 
 
-def require_count(key: str, value: int, least: int) -> None:
-    """Refuse anything but a whole number ≥ `least`."""
+def require_count(key: str, value: int, least: int, most: int | None = None) -> None:
+    """Refuse anything but a whole number ≥ `least` and ≤ `most`."""
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise InputError(f"{key}={value} is not a whole number; give one.")
-    require_number(key, value, least=least)
+    require_number(key, value, least=least, most=most)
 
 
 def require_choice(key: str, value: object, choices: tuple[str, ...]) -> None:

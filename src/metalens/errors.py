@@ -1,6 +1,8 @@
 """The errors that a user can act on."""
 
 import errno
+from importlib import import_module
+from typing import Any
 
 
 class MetalensError(Exception):
@@ -13,6 +15,16 @@ class InputError(MetalensError, ValueError):
 
 class UnphysicalError(MetalensError):
     """A simulation returned more light than went in."""
+
+
+def require_package(name: str, purpose: str) -> Any:
+    """Import a package that only some commands need, and that some platforms have no wheel of."""
+    try:
+        return import_module(name)
+    except ImportError as error:
+        raise InputError(
+            f"{purpose} needs the package {name} ({error}); install it with pip, or from conda-forge."
+        ) from None
 
 
 def explain(error: BaseException) -> str:

@@ -1,7 +1,7 @@
 """The lens specification and its design region.
 
-Conventions of the whole package: lengths are in vacuum wavelengths, so k = 2π; time goes as exp(−iωt), so
-loss is Im ε > 0; the field is E_x(y, z); arrays are indexed [y, z]; y = 0 is the axis.
+Conventions of the whole package: lengths are in nominal vacuum wavelengths; time goes as exp(−iωt), so loss is
+Im ε > 0; nothing depends on x; arrays are indexed [y, z]; y = 0 is the axis, and z = 0 the entrance face.
 
          |<--- d_in --->|
     z=0   ______________        light arrives from above, through the substrate
@@ -17,10 +17,17 @@ import numpy as np
 
 from metalens.checks import is_whole, require_number
 from metalens.errors import InputError
+from metalens.light import K0
 
-K0 = 2 * math.pi
+__all__ = ["K0", "Lens", "angle_shares"]
 # Largest pixel, in wavelengths of the densest material. At 0.5 a row of pixels is a Bragg mirror.
 COARSEST_PIXEL = 0.4
+
+
+def angle_shares(sines: np.ndarray) -> np.ndarray:
+    """The weight of each non-negative sin θ in a mean over both signs."""
+    counts = np.where(sines > 0, 2.0, 1.0)
+    return counts / counts.sum()
 
 
 @dataclass(frozen=True)
@@ -78,6 +85,11 @@ class Lens:
         return max(self.n_high, self.n_substrate)
 
     @property
+    def contrast(self) -> float:
+        """Δε between the two materials."""
+        return self.n_high**2 - self.n_low**2
+
+    @property
     def focal_length(self) -> float:
         """Distance from the exit face to the focal plane."""
         return self.d_out / (2 * math.tan(math.asin(self.na)))
@@ -92,10 +104,14 @@ class Lens:
         """Pixels along y and z."""
         return round(self.d_out / self.pixel), round(self.thickness / self.pixel)
 
-    def sines(self) -> np.ndarray:
-        """sin θ of the design angles, ascending: multiples of 1/d_out, and both edges of the FOV."""
+    def half_sines(self) -> np.ndarray:
+        """sin θ ≥ 0 of the design angles, ascending: multiples of 1/d_out, and the edge of the FOV."""
         inside = np.arange(max(1, math.ceil(self.edge_sine * self.d_out - 1e-6))) / self.d_out
-        half = np.append(inside, self.edge_sine)
+        return np.append(inside, self.edge_sine)
+
+    def sines(self) -> np.ndarray:
+        """sin θ of the design angles of both signs, ascending."""
+        half = self.half_sines()
         return np.concatenate([-half[:0:-1], half])
 
     def focus(self, sines: np.ndarray) -> np.ndarray:
@@ -114,4 +130,4 @@ class Lens:
 
     def density(self, permittivity: np.ndarray) -> np.ndarray:
         """ρ of permittivity ε."""
-        return (permittivity.real - self.n_low**2) / (self.n_high**2 - self.n_low**2)
+        return (permittivity.real - self.n_low**2) / self.contrast

@@ -1,41 +1,92 @@
-"""An estimate of the highest mean SR·T that any passive device between the two apertures can reach."""
+"""The highest mean SR·T of any passive device between a lens's two apertures."""
+
+import math
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 
+from metalens.bounds.efficiency import etendue_aperture
+from metalens.bounds.matrix import channel_sines
+from metalens.bounds.passive import Task
+from metalens.bounds.search import Ceiling, affordable_device, prove_ceiling
 from metalens.lens import Lens
-from metalens.optics.ideal import ideal_amplitudes
+from metalens.light import NOMINAL, Wave
+from metalens.optics.ideal import ideal_amplitudes, ideal_spots
 from metalens.optics.ports import aperture_amplitudes
 from metalens.optics.spectrum import Spectrum
+from metalens.optics.spots import output_spectrum
+from metalens.solver.grid import MARGIN
+
+_EFFORT = 4e10
+_GAP = 5e-5
+_PEAK_RANGE = (0.6, 1.2)  # of the étendue aperture, within which the ceiling peaks
 
 
-def _coordinates(spectrum: Spectrum, amplitudes: np.ndarray) -> np.ndarray:
-    """The columns, at unit power, in an orthonormal basis of their span."""
+def _unit_columns(spectrum: Spectrum, amplitudes: np.ndarray) -> np.ndarray:
+    """Flux amplitudes at unit power, in an orthonormal basis of their span."""
     columns = np.sqrt(spectrum.dky)[:, None] * amplitudes
-    return np.linalg.qr(columns / np.linalg.norm(columns, axis=0)).R
+    return np.linalg.qr(columns / np.linalg.norm(columns, axis=0), mode="r")  # type: ignore[return-value]
+
+
+def _inputs(lens: Lens, wave: Wave = NOMINAL) -> np.ndarray:
+    """b [channel, angle]: the plane waves cut to d_in."""
+    spectrum = Spectrum(lens.d_in, lens.n_substrate, wave.k)
+    return _unit_columns(spectrum, aperture_amplitudes(lens, spectrum, lens.sines()))
+
+
+def _monitors(lens: Lens, wave: Wave = NOMINAL) -> np.ndarray:
+    """c [channel, angle] with SR·T = |cᴴ output|², for outputs in the span of the exit line's propagating channels.
+
+    That span is the certificate's one assumption: without it a superdirective source could fill every angle.
+    """
+    width, sines = lens.d_out + 2 * MARGIN, lens.sines()
+    spectrum = output_spectrum(lens, sines, width, wave.k)
+    channel_ky = wave.k * channel_sines(width / wave.wavelength, 1)
+    cut_waves = np.sinc((spectrum.ky[:, None] - channel_ky) * width / (2 * math.pi))
+    channels = np.linalg.qr(np.sqrt(spectrum.dky * spectrum.kz)[:, None] * cut_waves).Q
+    to_focus = np.sqrt(spectrum.dky)[:, None] * spectrum.advance(lens.focus(sines), lens.focal_length)
+    return channels.T @ to_focus.conj() / np.sqrt(2 * math.pi * ideal_spots(lens, spectrum, sines).peaks()[1])
+
+
+def lens_task(lens: Lens, wave: Wave = NOMINAL) -> Task:
+    """The lens as a device whose score is the mean SR·T over the design angles."""
+    return Task.checked(_inputs(lens, wave), _monitors(lens, wave))
+
+
+def certified_ceiling(lens: Lens, wave: Wave = NOMINAL, effort: float = _EFFORT) -> Ceiling:
+    """A proven bound on the mean SR·T, whatever the thickness and the materials, and what a matrix attains."""
+    task = lens_task(lens, wave)
+    return prove_ceiling(task.inputs, task.targets, gap=_GAP, effort=effort)
 
 
 def passive_ceiling(lens: Lens, seed: int = 0, starts: int = 4) -> float:
     """The maximum of the mean of |⟨ideal_a| t |input_a⟩|² over all t with ‖t‖ ≤ 1.
 
-    N_eff / N_in assumes a Strehl ratio of 1, so it does not bound SR·T; this does not assume it. The function is
-    convex in t, so jumping to the maximum of its linearisation (the polar factor) always climbs. That finds a
-    local maximum: the result is an estimate, not a proof.
+    It is found by local ascent, and scores the overlap with the ideal output rather than the focal intensity,
+    so it is an estimate that good lenses pass. `certified_ceiling` is the proof.
     """
-    sines = lens.sines()
-    before, after = Spectrum(lens.d_in, lens.n_substrate), Spectrum(lens.d_out)
-    inputs = _coordinates(before, aperture_amplitudes(lens, before, sines))
-    targets = _coordinates(after, ideal_amplitudes(lens, after, sines))
-    # Start from phases that make neighbouring targets overlap as the inputs do, then from random ones.
-    steps = np.angle(np.einsum("ka,ka->a", targets[:, :-1].conj(), targets[:, 1:]))
-    aligned = np.exp(-1j * np.append(0, np.cumsum(steps)))
-    random, best = np.random.default_rng(seed), 0.0
-    for start in range(starts):
-        overlaps, value = aligned * np.exp(1j * min(start, 1) * random.normal(size=len(sines))), 0.0
-        for _ in range(500):
-            u, _, vh = np.linalg.svd((targets * overlaps) @ inputs.conj().T, full_matrices=False)
-            overlaps = np.einsum("ka,ka->a", targets.conj(), u @ (vh @ inputs))
-            value, previous = float(np.mean(np.abs(overlaps) ** 2)), value
-            if value - previous < 1e-7:
-                break
-        best = max(best, value)
-    return best
+    spectrum = Spectrum(lens.d_out)
+    task = Task.checked(_inputs(lens), _unit_columns(spectrum, ideal_amplitudes(lens, spectrum, lens.sines())))
+    return task.score(affordable_device(task, _EFFORT, seed, starts))
+
+
+def ceiling_aperture(lens: Lens) -> float:
+    """The d_in, on whole pixels, at which a passive matrix attains the highest mean SR·T."""
+    monitors, width = _monitors(lens), lens.shape[0]
+
+    @cache
+    def attained(pixels: int) -> float:
+        task = Task.checked(_inputs(replace(lens, d_in=pixels * lens.pixel)), monitors)
+        return task.score(affordable_device(task, _EFFORT / 10, starts=1))
+
+    def whole(pixels: float) -> int:
+        return int(np.clip(round(pixels), 1, width))
+
+    limits = [share * etendue_aperture(lens) / lens.pixel for share in _PEAK_RANGE]
+    rough = minimize_scalar(lambda x: -attained(whole(x)), bounds=limits, method="bounded", options={"xatol": 1}).x
+    peak = whole(rough)
+    while (better := max((peak, whole(peak - 1), whole(peak + 1)), key=attained)) != peak:
+        peak = better
+    return round(peak * lens.pixel, 10)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from metalens.lens import K0, Lens
+from metalens.lens import Lens
+from metalens.light import K0
 from metalens.optics.ideal import exit_field
 
 _OUTPUT_SAMPLES = 20  # per wavelength
@@ -38,32 +39,46 @@ def angular_matrix(lens: Lens, d_in: float | None = None) -> TransmissionMatrix:
     A substrate conserves k_y and the FOV is meant in air, so it changes neither the channels nor t_ba.
     """
     inputs, outputs = channel_sines(d_in or lens.d_in, lens.edge_sine), channel_sines(lens.d_out, 1)
-    y = _midpoints(lens.d_out, _OUTPUT_SAMPLES)
+    y, upper = _midpoints(lens.d_out, _OUTPUT_SAMPLES), inputs[inputs >= 0]
     # The phase ψ centres all angles on the same mean phase. Its term y sin θ averages to zero.
-    psi = K0 * np.hypot(lens.focal_length, y[:, None] - lens.focus(inputs)).mean(axis=0)
+    psi = K0 * np.sqrt(lens.focal_length**2 + (y[:, None] - lens.focus(upper)) ** 2).mean(axis=0)
     orders = np.rint(outputs * lens.d_out).astype(int)
-    values = fft.fft(exit_field(lens, y, inputs) * np.exp(1j * psi), axis=0)[orders]
+    values = fft.fft(exit_field(lens, y, upper), axis=0)[orders] * np.exp(1j * psi)
     values *= ((1 - outputs**2) ** 0.25 * np.exp(-1j * K0 * outputs * y[0]))[:, None]
-    return TransmissionMatrix(values / np.linalg.norm(values, axis=0), outputs, inputs)
+    values /= np.linalg.norm(values, axis=0)
+    mirrored = values[::-1, :0:-1]  # t(−b, −a) = t(b, a)
+    return TransmissionMatrix(np.hstack([mirrored, values]), outputs, inputs)
 
 
-def spatial_factors(lens: Lens, d_in: float) -> tuple[TransmissionMatrix, np.ndarray, np.ndarray]:
-    """t(y, y') as a product: the matrix from input channels to y, then [channel, y'], and the points y'.
+@dataclass(frozen=True)
+class SpatialFactors:
+    """t(y, y') = to_exit [y, channel] @ from_entrance [channel, y'], through the input channels."""
 
-    The supplement misprints the sum. This form gives its figures:
-    t(y, y') ∝ Σ_ba √(k_z^a / k_z^b) t_ba exp(i k_y^b y) exp(−i k_y^a y').
+    to_exit: np.ndarray
+    from_entrance: np.ndarray
+    y: np.ndarray
+    y_in: np.ndarray
+
+
+def spatial_factors(lens: Lens, d_in: float) -> SpatialFactors:
+    """The supplement misprints the sum. This form gives its figures:
+
+    t(y, y') = Σ_ba √(k_z^a / k_z^b) t_ba exp(i k_y^b y) exp(−i k_y^a y') / √(D_in D_out).
     """
     t = angular_matrix(lens, d_in)
     y, y_in = _midpoints(lens.d_out, _OUTPUT_SAMPLES), _midpoints(d_in, _OUTPUT_SAMPLES * lens.edge_sine)
-    to_field = np.exp(1j * K0 * np.outer(y, t.outputs)) / (1 - t.outputs**2) ** 0.25
-    from_field = np.exp(-1j * K0 * np.outer(t.inputs, y_in)) * (lens.n_substrate**2 - t.inputs[:, None] ** 2) ** 0.25
-    return (TransmissionMatrix(to_field @ t.values / math.sqrt(d_in * lens.d_out), y, t.inputs), from_field, y_in)
+    at_first_point = np.exp(1j * K0 * t.outputs * y[0]) / (1 - t.outputs**2) ** 0.25
+    by_order = np.zeros((len(y), len(t.inputs)), complex)
+    by_order[np.rint(t.outputs * lens.d_out).astype(int)] = at_first_point[:, None] * t.values
+    to_exit = fft.ifft(by_order, axis=0, norm="forward") / math.sqrt(d_in * lens.d_out)
+    root_kz = (lens.n_substrate**2 - t.inputs[:, None] ** 2) ** 0.25
+    return SpatialFactors(to_exit, root_kz * np.exp(-1j * K0 * np.outer(t.inputs, y_in)), y, y_in)
 
 
 def spatial_matrix(lens: Lens, d_in: float | None = None) -> TransmissionMatrix:
     """t(y, y'): the output of a point-like input. `d_in` replaces the lens's own."""
-    left, right, y_in = spatial_factors(lens, d_in or lens.d_in)
-    return TransmissionMatrix(left.values @ right, left.outputs, y_in)
+    factors = spatial_factors(lens, d_in or lens.d_in)
+    return TransmissionMatrix(factors.to_exit @ factors.from_entrance, factors.y, factors.y_in)
 
 
 def participation(weights: np.ndarray) -> np.ndarray:

@@ -4,15 +4,16 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from metalens.cli.config import load
+from metalens.cli.locate import Search
 from metalens.design import Design
 from metalens.errors import InputError
 from metalens.io.arrays import find_array
 from metalens.io.export import export_design
 
 
-def prepare(overrides: Sequence[str]) -> Callable[[], None]:
+def prepare(overrides: Sequence[str], search: Search | None = None) -> Callable[[], None]:
     """Check the settings and read the file, and return the work."""
-    config = load("export", overrides)
+    config = load("export", overrides, search=search)
     if config["input"] is None or config["output"] is None:
         raise InputError("Name both files, as in `metalens export input=design.npz output=lens.mat`.")
     found, output = find_array(Path(config["input"]).expanduser()), Path(config["output"]).expanduser()

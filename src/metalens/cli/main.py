@@ -7,9 +7,11 @@ import signal
 import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module, metadata
+from pathlib import Path
 from typing import NoReturn
 
 from metalens.cli.help import COMMANDS, PAPER_STEPS, describe
+from metalens.cli.locate import Search
 from metalens.errors import InputError, explain
 
 _BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
@@ -41,6 +43,12 @@ def _parse(arguments: Sequence[str]) -> tuple[str, argparse.Namespace]:
         parser.add_argument("step", choices=PAPER_STEPS, metavar="STEP")
     else:
         parser.add_argument("-c", "--cfg", choices=["job"], help="print the composed config and stop")
+        parser.add_argument(
+            "--resolve", action="store_true", help="with --cfg: resolve interpolations, as it always does"
+        )
+        parser.add_argument("-cp", "--config-path", type=Path, metavar="DIR", help="configs that go before ours")
+        parser.add_argument("-cn", "--config-name", metavar="NAME", help="a config of your own, or a saved one")
+        parser.add_argument("-cd", "--config-dir", type=Path, metavar="DIR", help="further configs, such as lens/")
     if command not in ("paper", "export"):
         parser.add_argument("-m", "--multirun", action="store_true", help="sweep, as in lens.na=0.5,0.7,0.9")
     parser.add_argument("overrides", nargs="*", default=[], metavar="key=value", help="Hydra overrides")
@@ -61,21 +69,33 @@ def _guarded(action: Callable[[], object]) -> int:
 
 def _dispatch(arguments: Sequence[str], codes: list[int]) -> None:
     name, options = _parse(arguments)
-    from metalens.cli import config, sweep
-
-    if getattr(options, "cfg", None):
-        every = sweep.expand(name, options.overrides) if getattr(options, "multirun", False) else [options.overrides]
-        return print("---\n".join(config.as_yaml(config.load(name, overrides)) for overrides in every), end="")
-    command = import_module(f"metalens.cli.{name}")
     if name == "paper":
-        return command.run(options.step, options.overrides)
-    if not getattr(options, "multirun", False):
-        return command.prepare(options.overrides)()
+        return import_module("metalens.cli.paper").run(options.step, options.overrides)
+    from metalens.cli.compose import as_yaml, load
+    from metalens.cli.multirun import expand
+
+    search, sweeping = (
+        Search(options.config_path, options.config_name, options.config_dir),
+        vars(options).get("multirun"),
+    )
+    every = expand(name, options.overrides, search) if sweeping else [options.overrides]
+    if options.cfg:
+        return print("---\n".join(as_yaml(load(name, overrides, search=search)) for overrides in every), end="")
+    if options.resolve:
+        raise InputError("--resolve only changes what --cfg prints; add --cfg job.")
+    command = import_module(f"metalens.cli.{name}")
+    if not sweeping:
+        return command.prepare(options.overrides, search)()
     # Every job is checked before any runs, and one that fails does not stop the others.
-    jobs = [(overrides, command.prepare(overrides)) for overrides in sweep.expand(name, options.overrides)]
+    jobs = [(overrides, command.prepare(overrides, search)) for overrides in every]
     for number, (overrides, job) in enumerate(jobs, 1):
         print(f"\nJob {number} of {len(jobs)}: {' '.join(overrides)}", flush=True)
         codes.append(_guarded(job))
+
+
+def _after_interruption(arguments: Sequence[str]) -> str:
+    resumes = list(arguments[:1]) == ["design"] or list(arguments[:2]) == ["paper", "optimise"]
+    return "the same command resumes from what is saved." if resumes else "run the command again to start over."
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -90,10 +110,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     logging.getLogger("metalens").setLevel(logging.INFO)
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     codes: list[int] = []
+    arguments = sys.argv[1:] if arguments is None else arguments
     try:
-        codes.append(_guarded(lambda: _dispatch(sys.argv[1:] if arguments is None else arguments, codes)))
+        codes.append(_guarded(lambda: _dispatch(arguments, codes)))
     except KeyboardInterrupt:
-        print("metalens: interrupted; the same command resumes from what is saved.", file=sys.stderr)
+        print(f"metalens: interrupted; {_after_interruption(arguments)}", file=sys.stderr)
         return _INTERRUPTED
     finally:
         signal.signal(signal.SIGTERM, previous)

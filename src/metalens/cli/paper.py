@@ -41,7 +41,7 @@ def run(step: str, arguments: list[str]) -> None:
         for study, plan in make_plans(config["profile"], folder).items():
             save_plan(plan, data, study)
     elif step == "optimise":
-        optimise_study(names[0], data, Path(config["work"]), build_launcher(config))
+        optimise_study(names[0], data, Path(config["work"]), build_launcher(config), bool(config["redo"]))
     elif step == "simulate":
         simulate(names[0], data)
     elif step == "draw":

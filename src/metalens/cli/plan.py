@@ -5,7 +5,7 @@ from pathlib import Path
 
 from metalens.cli.config import Config, build_job, load
 from metalens.errors import InputError
-from metalens.runs.job import Job
+from metalens.job import Job
 from metalens.study.plans import Plan
 
 
@@ -21,7 +21,7 @@ def _job(overrides: list[str], profile: Config, folder: Path) -> Job:
     config = load("design", overrides, folder)
     lens = config["lens"]
     for name in ("d_out", "d_in", "thickness"):
-        if lens[name] is not None and profile["shrink"] != 1:
+        if isinstance(lens[name], int | float) and profile["shrink"] != 1:
             lens[name] = round(max(1, round(lens[name] * profile["shrink"] / lens["pixel"])) * lens["pixel"], 10)
     job = build_job(config)
     budget = max(1, round(job.optimizer.evaluations * profile["budget"]))

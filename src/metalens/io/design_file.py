@@ -1,24 +1,24 @@
 """design.npz: `epsilon[y, z]`, `pixel`, the lens as JSON text in `spec`, and `format_version`."""
 
 import json
-from dataclasses import asdict
 from pathlib import Path
 
 from metalens.design import Design
 from metalens.io.atomic import write_npz
+from metalens.io.spec import lens_spec, read_lens
 from metalens.io.stored import FORMAT_VERSION, DamagedFileError, read_versioned_npz
 from metalens.lens import Lens
 
 
 def spec_text(lens: Lens) -> str:
     """The lens as JSON."""
-    return json.dumps({name: float(value) for name, value in asdict(lens).items()})
+    return json.dumps(lens_spec(lens))
 
 
 def lens_from_text(path: Path, text: str) -> Lens:
     """The lens that `spec_text` wrote into the file at `path`."""
     try:
-        return Lens(**json.loads(text))
+        return read_lens(json.loads(text))
     except (ValueError, TypeError) as error:
         raise DamagedFileError(path, f"holds a spec that is not a valid lens: {error}") from error
 

@@ -1,21 +1,21 @@
 """The one line by which an exported file describes itself.
 
-    metalens format_version=1 na=0.9 fov=60.0 ...
+    metalens format_version=2 na=0.9 fov=60.0 ...
 
 It has no commas, quotes or semicolons, so a spreadsheet keeps it whole.
 """
 
 import re
-from dataclasses import asdict, fields
 from pathlib import Path
 
+from metalens.io.spec import lens_spec, read_lens
 from metalens.io.stored import FORMAT_VERSION, DamagedFileError, check_version
 from metalens.lens import Lens
 
 
 def header_line(lens: Lens, **extras: float) -> str:
     """The header of a lens, with further numbers that its format needs."""
-    pairs = [f"{name}={float(value)!r}" for name, value in {**asdict(lens), **extras}.items()]
+    pairs = [f"{name}={float(value)!r}" for name, value in {**lens_spec(lens), **extras}.items()]
     return " ".join([f"metalens format_version={FORMAT_VERSION}", *pairs])
 
 
@@ -28,6 +28,7 @@ def parse_header(path: Path, text: str, *extras: str) -> tuple[Lens, list[float]
     pairs = re.findall(r"(\w+)=(-?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)", found[2])
     values = {name: float(value.replace(",", ".")) for name, value in pairs}
     try:
-        return Lens(**{field.name: values[field.name] for field in fields(Lens)}), [values[name] for name in extras]
-    except (KeyError, ValueError) as error:
+        numbers = [values.pop(name) for name in extras]
+        return read_lens(values), numbers
+    except (KeyError, TypeError, ValueError) as error:
         raise DamagedFileError(path, f"has a damaged metalens header ({error}); export it again.") from error

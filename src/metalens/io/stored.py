@@ -11,7 +11,7 @@ import numpy as np
 
 from metalens.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class DamagedFileError(InputError):
@@ -67,9 +67,7 @@ def read_versioned_json(path: Path, *required: str) -> dict[str, Any]:
         raise DamagedFileError(
             path, f"is not valid JSON ({error}); restore it from a copy, or remove it and run again."
         ) from error
-    if not isinstance(content, dict) or not all(name in content for name in required):
-        raise DamagedFileError(
-            path, f"lacks {', '.join(required)}; restore it from a copy, or remove it and run again."
-        )
-    check_version(path, content.get("format_version"))
+    check_version(path, content.get("format_version") if isinstance(content, dict) else None)
+    if missing := [name for name in required if name not in content]:
+        raise DamagedFileError(path, f"lacks {', '.join(missing)}; restore it from a copy, or remove it and run again.")
     return content

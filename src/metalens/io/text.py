@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import io
 import re
 import unicodedata
 from pathlib import Path
@@ -39,6 +40,16 @@ def decode(content: bytes) -> str:
         return content.decode(encoding).translate(_LOOKALIKES)
     except UnicodeDecodeError:
         return content.decode("latin-1").translate(_LOOKALIKES)
+
+
+def read_columns(path: Path) -> list[tuple[int, dict[str, str]]]:
+    """The rows of a table with a header, each with its line number, and its cells by the name of their column."""
+    lines = io.StringIO(decode(path.read_bytes()), newline="")
+    delimiter = max(",;\t", key=lines.readline().count)
+    lines.seek(0)
+    reader = csv.DictReader(lines, delimiter=delimiter, restval="")
+    rows = ((reader.line_num, {key.strip(): cell.strip() for key, cell in cells.items() if key}) for cells in reader)
+    return [(line, cells) for line, cells in rows if any(cells.values())]
 
 
 def _number(cell: str, decimal: str | None = None) -> complex | None:

@@ -1,52 +1,83 @@
 """The numbers that the report and the scoreboard may quote, by their path in the results."""
 
-import json
-from pathlib import Path
+from dataclasses import dataclass
 
 import numpy as np
 
-from metalens.io.tree import Tree, flatten, load_tree
-from metalens.manuscript.literature import read_survey
+from metalens.io.records import to_plain
+from metalens.io.spec import flatten
+from metalens.manuscript.results import UNGUIDED, Results
+from metalens.solver.settings import grid_label
 
-RESULTS = ("bounds", "fig2a", "fig2b", "fig3", "fig4a", "fig4b", "fig4c", "methods", "gallery", "refined")
-
-
-def load_results(data: Path) -> Tree:
-    """Every result that the report uses."""
-    return {name: load_tree(data / "results" / f"{name}.npz") for name in RESULTS}
+Numbers = dict[str, float | str]
 
 
-def _sweeps(results: Tree) -> Tree:
-    """What Fig. 2 shows, as numbers."""
-    bounds = results["bounds"]["small"]["bounds"]
-    apertures, thicknesses = list(results["fig2a"].values()), list(results["fig2b"].values())
-    wide = [point for point in apertures if point["lens"]["d_in"] >= bounds["d_in_opt"]]
-    at_miller = min(thicknesses, key=lambda point: abs(point["lens"]["thickness"] - bounds["h_min_miller"]))
+@dataclass(frozen=True)
+class Findings:
+    """What the paper's Figs. 1 to 4 show, as numbers, for one method. Gaps and leads are in mean SR·T."""
+
+    best_d_in: float
+    gap_to_bound: float
+    least_share_of_bound: float
+    share_of_bound_at_miller: float
+    share_of_ceiling_at_best: float
+    thickest_too_thin: float
+    best_too_thin: float
+    too_thin_over_thick: float
+    sweep_starts: int
+    lead_over_unguided: float
+    lead_over_on_axis: float
+    share_of_focusing_limit: float
+    share_of_ceiling: float
+    worst_start: float
+    median_start: float
+
+
+def findings(results: Results, prefix: str) -> Findings:
+    """Of the studies whose names begin with `prefix`."""
+    bounds, main = results.bounds.small.bounds, results.single[f"{prefix}fig3"]
+    apertures, thicknesses = (list(results.several[f"{prefix}{name}"].values()) for name in ("fig2a", "fig2b"))
+    wide = [point for point in apertures if point.lens.d_in >= bounds.d_in_opt]
+    best = max(apertures, key=lambda point: point.final.mean_sr_t)
+    at_miller = min(thicknesses, key=lambda point: abs(point.lens.thickness - bounds.h_min_miller))
+    too_thin = [point for point in thicknesses if point.lens.thickness < bounds.h_min_li_hsu] or thicknesses[:1]
+    best_too_thin = max(too_thin, key=lambda point: point.final.mean_sr_t)
+    lens, unguided = main.graded, (results.single[prefix + name].graded.mean_sr_t for name in UNGUIDED)
+    return Findings(
+        best_d_in=best.lens.d_in,
+        gap_to_bound=max((point.final.mean_sr_t - point.efficiency_bound for point in wide), key=abs),
+        least_share_of_bound=max(
+            (point.final.mean_sr_t / point.efficiency_bound for point in wide), key=lambda s: abs(s - 1)
+        ),
+        share_of_bound_at_miller=at_miller.final.mean_sr_t / at_miller.efficiency_bound,
+        share_of_ceiling_at_best=best.final.mean_sr_t / best.certified_ceiling,
+        thickest_too_thin=best_too_thin.lens.thickness,
+        best_too_thin=best_too_thin.final.mean_sr_t,
+        too_thin_over_thick=best_too_thin.final.mean_sr_t / at_miller.final.mean_sr_t,
+        sweep_starts=best.starts,
+        lead_over_unguided=lens.mean_sr_t - max(unguided),
+        lead_over_on_axis=lens.focusing_in_paper_window - max(row.high for row in results.on_axis),
+        share_of_focusing_limit=lens.mean_focusing_efficiency / results.bounds.focusing.at_lens,
+        share_of_ceiling=lens.mean_sr_t / main.certified_ceiling,
+        worst_start=float(main.final.each_start.min()),
+        median_start=float(np.median(main.final.each_start)),
+    )
+
+
+def collect(results: Results) -> Numbers:
+    """The single values of the results, by study; and the findings under `replica/` and `ours/`."""
+    everything = {
+        **results.single,
+        **results.several,
+        "bounds": results.bounds,
+        "finest": {name: lens.finest for name, lens in results.refined.items()},
+        "replica": findings(results, "replica-"),
+        "ours": findings(results, ""),
+        "benchmark": results.benchmark,
+    }
+    leaves = flatten(to_plain(everything), "/")
     return {
-        "best_d_in": max(apertures, key=lambda point: point["design"]["mean_sr_t"])["lens"]["d_in"],
-        "gap_to_bound": max(abs(point["design"]["mean_sr_t"] - point["efficiency_bound"]) for point in wide),
-        "gap_to_ceiling": max(abs(point["design"]["mean_sr_t"] - point["passive_ceiling"]) for point in apertures),
-        "share_of_bound_at_miller": at_miller["design"]["mean_sr_t"] / at_miller["efficiency_bound"],
-        "sweep_starts": apertures[0]["starts"],
+        key: grid_label(str(value)) if key.endswith("/grid") else value
+        for key, value in leaves.items()
+        if isinstance(value, int | float | str)
     }
-
-
-def collect(results: Tree, data: Path, benchmark: Path) -> Tree:
-    """The single values of the results and the benchmark, and those derived from them, under `derived/`."""
-    fig3, efficiency = results["fig3"], results["fig3"]["graded"]["mean_focusing_efficiency"]
-    wide_field, on_axis = read_survey(data, "table_s1"), read_survey(data, "table_s2")
-    earlier = [row for row in wide_field if row["reference"].startswith("[") and max(row["apertures"]) >= 0.5]
-    unguided = max(results[name]["graded"]["mean_sr_t"] for name in ("fig4a", "fig4b", "fig4c"))
-    derived = {
-        **_sweeps(results),
-        "share_of_focusing_limit": efficiency / results["bounds"]["limits"]["at_lens"],
-        "lead_over_unguided": fig3["graded"]["mean_sr_t"] - unguided,
-        "lead_over_on_axis": efficiency - max(row["high"] for row in on_axis),
-        "earlier_high_na": max(row["low"] for row in earlier),
-        "minutes_a_start": float(np.median(fig3["seconds_each_start"])) / 60,
-        "worst_binary_start": float(np.min(fig3["design"]["each_start"])),
-        "finest_grid": str(results["refined"]["design"]["spectral"]["grid"][-1]),
-        **{f"finest_{kind}": results["refined"][kind]["spectral"]["mean_sr_t"][-1] for kind in ("graded", "design")},
-    }
-    everything = {**results, "derived": derived, "benchmark": json.loads(benchmark.read_bytes())}
-    return {key: value for key, value in flatten(everything).items() if isinstance(value, int | float | str)}

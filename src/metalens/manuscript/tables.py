@@ -1,99 +1,120 @@
 """The tables of our own results."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from metalens.io.tree import Tree
 from metalens.manuscript.markup import Table
+from metalens.manuscript.results import GEOMETRIES, Results
+from metalens.optics.figures import Summary
+from metalens.optimize.state import History
+from metalens.solver.settings import grid_label
 
 _LEVELS = (0.85, 0.90)
-_KINDS = {"graded": "graded", "design": "binary"}
 
 
-def _decimals(*values: float) -> list[str]:
+def decimals(*values: float) -> list[str]:
+    """To three places."""
     return [f"{value:.3f}" for value in values]
 
 
-def lenses(results: Tree) -> Table:
-    """The best lenses of the four large geometries."""
+def pair(summary: Summary | None) -> str:
+    """The mean and the worst SR·T."""
+    return " / ".join(decimals(summary.mean_sr_t, summary.min_sr_t)) if summary else "–"
+
+
+def _lenses(results: Results, studies: Iterable[str]) -> Table:
     rows = []
-    for study in ("fig3", "fig4a", "fig4b", "fig4c"):
-        point = results[study]
-        for kind, label in _KINDS.items():
-            spectral, fd = (point[kind]["grids"][grid] for grid in ("spectral", "fd"))
-            lens = point["lens"]
-            figures = spectral["mean_sr_t"], spectral["min_sr_t"], spectral["mean_t"], fd["mean_sr_t"]
+    for study in studies:
+        point, figure = results.single[study], study.removeprefix("replica-").removeprefix("fig")
+        for kind in point.kinds:
+            lens, source = point.of_kind(kind), point.name(kind).partition("ours")[2]
             rows.append(
                 [
-                    f"Fig. {study[3:]}, {label}",
-                    f"{lens['d_in']:g}λ, {lens['thickness']:g}λ",
-                    str(point["starts"]),
-                    *_decimals(*figures, point["passive_ceiling"]),
-                    f"{point[kind]['grey_share']:.0%}",
+                    f"Fig. {figure.replace('-fd', ', designed on differences')}{source}",
+                    f"{point.lens.d_in:g}λ, {point.lens.thickness:g}λ",
+                    str(point.starts),
+                    pair(lens.grids["spectral"]),
+                    pair(lens.grids["fd"]),
+                    *decimals(lens.mean_t, point.certified_ceiling),
+                    f"{lens.grey_share:.0%}",
+                    f"{lens.rounded.mean_sr_t:.3f}" if lens.rounded else "–",
                 ]
             )
-    return Table(["Lens", "D_in, h", "Starts", "⟨SR·T⟩", "Worst", "⟨T⟩", "⟨SR·T⟩, λ/40", "Ceiling", "Grey"], rows)
+    return Table(["Lens", "D_in, h", "Starts", "Elements", "Differences", "⟨T⟩", "Ceiling", "Grey", "Rounded"], rows)
 
 
-def gallery(results: Tree) -> Table:
+def replicas(results: Results) -> Table:
+    """The best lenses of the large geometries by the paper's method."""
+    return _lenses(results, (study for study in GEOMETRIES if study.startswith("replica-")))
+
+
+def lenses(results: Results) -> Table:
+    """The same by our annealing of pixels."""
+    return _lenses(results, (study for study in GEOMETRIES if study.startswith("fig")))
+
+
+def gallery(results: Results) -> Table:
     """The default optimiser on other specs."""
     rows = []
-    for name, point in results["gallery"].items():
-        lens, final = point["lens"], point["design"]
-        between = final["between_angles"]
+    for name, point in results.several["gallery"].items():
+        lens, final = point.lens, point.final
         rows.append(
             [
                 name,
-                f"{lens['na']:g}, {lens['fov']:g}°, {lens['n_high']:g}",
-                f"{lens['d_in']:g}λ, {lens['thickness']:g}λ",
-                final["grid"].rpartition(" ")[2],
-                *_decimals(point["passive_ceiling"], point["graded"]["mean_sr_t"]),
-                " / ".join(_decimals(final["mean_sr_t"], final["min_sr_t"])),
-                " / ".join(_decimals(between["mean_sr_t"], between["min_sr_t"])),
-                *_decimals(final["grids"]["fd"]["mean_sr_t"]),
+                f"{lens.na:g}, {lens.fov:g}°, {lens.n_high:g}",
+                f"{lens.d_in:g}λ, {lens.thickness:g}λ",
+                grid_label(final.grid).partition(", ")[2],
+                *decimals(point.certified_ceiling, point.graded.mean_sr_t),
+                pair(final),
+                pair(final.between_angles),
+                *decimals(final.grids["fd"].mean_sr_t),
             ]
         )
-    header = ["Spec", "NA, FOV, n_high", "D_in, h", "Elements", "Ceiling", "Graded", "Binary", "Between angles", "λ/40"]
-    return Table(header, rows)
+    header = ["Spec", "NA, FOV, n_high", "D_in, h", "Elements", "Ceiling", "Graded", "Binary", "Between angles"]
+    return Table([*header, "Differences"], rows)
 
 
-def _cost_of(history: Tree, level: float) -> str:
+def _cost_of(history: History, level: float) -> str:
     reached = np.flatnonzero(history["mean_sr_t"] >= level)
-    return (
-        f"{history['evaluations'][reached[0]]:.0f}, {history['seconds'][reached[0]]:.1f} s" if reached.size else "never"
-    )
+    if not reached.size:
+        return "never"
+    return f"{history['evaluations'][reached[0]]:.0f}, {history['seconds'][reached[0]]:.1f} s"
 
 
-def methods(results: Tree) -> Table:
+def methods(results: Results) -> Table:
     """The two optimisers from equal budgets."""
     rows = []
-    for name, point in results["methods"].items():
-        history, final = point["history"], point["design"]
+    for name, point in results.several["methods"].items():
+        history, final = point.history, point.final
         rows.append(
             [
                 name.replace("-", ", "),
                 *(_cost_of(history, level) for level in _LEVELS),
                 f"{history['evaluations'][-1]:.0f}, {history['seconds'][-1]:.0f} s",
-                *_decimals(point["graded"]["mean_sr_t"], final["mean_sr_t"], final["min_sr_t"]),
-                *_decimals(final["grids"]["fd"]["mean_sr_t"]),
-                f"{final['grey_share']:.0%}",
+                pair(point.graded) if len(point.kinds) > 1 else "–",
+                pair(final),
+                pair(final.grids["fd"]),
+                f"{final.grey_share:.0%}",
             ]
         )
-    header = ["Run", *(f"To {level:.2f}" for level in _LEVELS), "Whole run", "Graded", "Final", "Worst", "λ/40", "Grey"]
+    header = ["Run", *(f"To {level:.2f}" for level in _LEVELS), "Whole run", "Graded", "Final", "Differences", "Grey"]
     return Table(header, rows)
 
 
-def refined(results: Tree) -> Table:
+def refined(results: Results) -> Table:
     """The Fig. 3 lenses on every grid."""
-    rows, keys = [], ("mean_sr_t", "min_sr_t", "mean_t")
-    for solver in ("spectral", "fd"):
-        for number, grid in enumerate(results["refined"]["graded"][solver]["grid"]):
-            figures = (results["refined"][kind][solver][key][number] for kind in _KINDS for key in keys)
-            rows.append([str(grid), *_decimals(*figures)])
-    return Table(["Grid", "Graded ⟨SR·T⟩", "Worst", "⟨T⟩", "Binary ⟨SR·T⟩", "Worst", "⟨T⟩"], rows)
+    every = list(results.refined.values())
+    rows = [
+        [grid_label(summary.grid), *(pair(lens.grids[solver][points]) for lens in every)]
+        for solver, grids in every[0].grids.items()
+        for points, summary in grids.items()
+    ]
+    return Table(["Grid", *(lens.name.capitalize() for lens in every)], rows)
 
 
-def windows(results: Tree) -> Table:
+def windows(results: Results) -> Table:
     """Li and Hsu's bound against the share of the optimal aperture over which it is read."""
-    both = [results["bounds"][size] for size in ("small", "large")]
-    rows = [[f"D_out {b['lens']['d_out']:g}λ", *(f"{h:.2f}λ" for h in b["windows"]["bound"])] for b in both]
-    return Table(["Window / D_in^opt", *(f"{share:g}" for share in both[0]["windows"]["share"])], rows)
+    both = results.bounds.small, results.bounds.large
+    rows = [[f"D_out {case.lens.d_out:g}λ", *(f"{h:.2f}λ" for h in case.windows.y)] for case in both]
+    return Table(["Window / D_in^opt", *(f"{share:g}" for share in both[0].windows.x)], rows)

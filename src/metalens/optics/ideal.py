@@ -2,21 +2,22 @@
 
 import numpy as np
 
-from metalens.lens import K0, Lens
+from metalens.lens import Lens
+from metalens.light import K0
 from metalens.optics.spectrum import Spectrum, gauss_panels
 from metalens.optics.spots import FocalSpots
 
 
-def exit_field(lens: Lens, y: np.ndarray, sines: np.ndarray) -> np.ndarray:
+def exit_field(lens: Lens, y: np.ndarray, sines: np.ndarray, k: float = K0) -> np.ndarray:
     """The ideal field [y, angle] on the exit face, up to a factor for each angle: a converging 2D wave."""
     distance = np.hypot(lens.focal_length, y[:, None] - lens.focus(sines))
-    return np.exp(-1j * K0 * distance) / np.sqrt(distance)
+    return np.exp(-1j * k * distance) / np.sqrt(distance)
 
 
 def ideal_amplitudes(lens: Lens, spectrum: Spectrum, sines: np.ndarray) -> np.ndarray:
     """Flux amplitudes [k_y, angle] of the ideal output at the exit face, each of unit power."""
-    y, weights = gauss_panels(lens.d_out / 2, 2 * K0)
-    amplitudes = spectrum.transform(y, weights[:, None] * exit_field(lens, y, sines))
+    y, weights = gauss_panels(lens.d_out / 2, 2 * spectrum.k)
+    amplitudes = spectrum.transform(y, weights[:, None] * exit_field(lens, y, sines, spectrum.k))
     amplitudes *= np.sqrt(spectrum.kz)[:, None]
     return amplitudes / np.sqrt(spectrum.power(amplitudes))
 

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from metalens.design import Design
+from metalens.light import NOMINAL, Wave
+from metalens.optics.figures import ByAngle, Summary
 from metalens.optics.ports import Ports, require_passive
 from metalens.optics.spots import FocalSpots
 from metalens.solver.helmholtz import Helmholtz
+from metalens.solver.mirror import upper_half
 from metalens.solver.settings import Solver
 
 _BATCH = 32  # angles solved together, which bounds the memory of a long scan
@@ -40,36 +43,59 @@ class Metrics:
         """The Strehl ratio."""
         return self.sr_t / np.maximum(self.t, 1e-300)
 
-    def summary(self) -> dict[str, float]:
+    @property
+    def table(self) -> ByAngle:
+        """The values at each angle."""
+        return ByAngle(self.angles, self.sr_t, self.t, self.sr, self.fwhm, self.focusing_efficiency)
+
+    @property
+    def means(self) -> Summary:
         """Means over the angles, and the worst angle's SR·T."""
-        means = {f"mean_{name}": float(np.mean(values)) for name, values in self.by_angle().items()}
-        del means["mean_angle_deg"]
-        return {**means, "min_sr_t": float(self.sr_t.min())}
+        return Summary(
+            grid=self.grid,
+            mean_sr_t=float(self.sr_t.mean()),
+            mean_t=float(self.t.mean()),
+            mean_sr=float(self.sr.mean()),
+            mean_fwhm=float(self.fwhm.mean()),
+            mean_focusing_efficiency=float(self.focusing_efficiency.mean()),
+            min_sr_t=float(self.sr_t.min()),
+        )
+
+    def summary(self) -> dict[str, float]:
+        """The numbers of `means`, by name."""
+        return {name: value for name, value in vars(self.means).items() if name != "grid"}
 
     def by_angle(self) -> dict[str, list[float]]:
-        """The values at each angle, as plain lists."""
-        names = ("sr_t", "t", "sr", "fwhm", "focusing_efficiency")
-        return {"angle_deg": self.angles.tolist(), **{name: getattr(self, name).tolist() for name in names}}
+        """`table` as plain lists, by name."""
+        return {name: values.tolist() for name, values in vars(self.table).items()}
 
 
 class Simulation:
     """A design factorised on a grid, ready for any angles."""
 
-    def __init__(self, design: Design, solver: Solver | None = None, threads: int = 1) -> None:
-        self.design, self.solver, self._threads = design, solver or Solver(), threads
+    def __init__(self, design: Design, solver: Solver | None = None, threads: int = 1, wave: Wave = NOMINAL) -> None:
+        self.design, self.solver, self._threads, self.wave = design, solver or Solver(), threads, wave
         self._system: Helmholtz | None = None
 
+    def ports(self, sines: np.ndarray | None = None) -> Ports:
+        """The sources and monitors for the given sin θ; by default for the design angles, both signs."""
+        lens = self.design.lens
+        return Ports(lens, self.solver, lens.sines() if sines is None else np.asarray(sines, float), self.wave)
+
     def factorise(self, ports: Ports, whole_field: bool = False) -> Helmholtz:
-        """A new factorisation on the grid of `ports`; of half the lens if it is symmetric."""
+        """A new factorisation, of half the lens if it is symmetric. Later calls of `metrics` reuse it."""
         mirror, epsilon = self.design.symmetric, self.design.epsilon
-        stored = epsilon[len(epsilon) // 2 :] if mirror else epsilon
-        return Helmholtz(ports.grid, stored, mirror=mirror, threads=self._threads, whole_field=whole_field)
+        stored = upper_half(epsilon) if mirror else epsilon
+        self._system = Helmholtz(ports.grid, stored, mirror=mirror, threads=self._threads, whole_field=whole_field)
+        return self._system
 
     def metrics(self, sines: np.ndarray | None = None) -> Metrics:
         """The figures of merit at the given sin θ; by default at the design angles, both signs."""
-        lens = self.design.lens
-        ports = Ports(lens, self.solver, lens.sines() if sines is None else np.asarray(sines, float))
-        system = self._system = self._system or self.factorise(ports)
+        return self.through(self.ports(sines))
+
+    def through(self, ports: Ports) -> Metrics:
+        """`metrics` with ports that were made before, perhaps for another design of the same lens and grid."""
+        lens, system = self.design.lens, self._system or self.factorise(ports)
         batches = np.split(ports.sources, np.arange(_BATCH, len(ports.sines), _BATCH), axis=1)
         amplitudes = ports.amplitudes(np.hstack([system.join(system.transmit(system.split(b))) for b in batches]))
         transmission = ports.spectrum.power(amplitudes)

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import fft
 
 from metalens.errors import UnphysicalError
-from metalens.lens import K0, Lens
+from metalens.lens import Lens
+from metalens.light import NOMINAL, Wave
 from metalens.optics.ideal import ideal_spots
 from metalens.optics.spectrum import Spectrum
 from metalens.optics.spots import output_spectrum
@@ -28,7 +29,7 @@ def require_passive(transmission: np.ndarray, grid: Grid) -> None:
 
 def aperture_amplitudes(lens: Lens, spectrum: Spectrum, sines: np.ndarray) -> np.ndarray:
     """Flux amplitudes [k_y, angle] of plane waves cut to |y| < d_in / 2, up to a factor."""
-    return np.sinc((spectrum.ky[:, None] - K0 * sines) * lens.d_in / (2 * math.pi))
+    return np.sinc((spectrum.ky[:, None] - spectrum.k * sines) * lens.d_in / (2 * math.pi))
 
 
 class Ports:
@@ -39,13 +40,13 @@ class Ports:
         ideal: The focal spots of the ideal lens.
     """
 
-    def __init__(self, lens: Lens, solver: Solver, sines: np.ndarray) -> None:
+    def __init__(self, lens: Lens, solver: Solver, sines: np.ndarray, wave: Wave = NOMINAL) -> None:
         self.lens, self.sines = lens, sines
-        self.grid = grid = Grid(solver, lens.shape, lens.pixel, lens.n_max, lens.n_substrate)
+        self.grid = grid = Grid(solver, lens.shape, lens.pixel, lens.n_max, lens.n_substrate, wave)
         window = grid.line[-1] - grid.line[0]
-        self.spectrum = output_spectrum(lens, sines, window)
+        self.spectrum = output_spectrum(lens, sines, window, wave.k)
         self.ideal = ideal_spots(lens, self.spectrum, sines)
-        self.sources = self._launch(Spectrum(window, lens.n_substrate))
+        self.sources = self._launch(Spectrum(window, lens.n_substrate, wave.k))
 
     def _to_flux(self, spectrum: Spectrum) -> np.ndarray:
         """From Fourier components on the exit line to flux amplitudes at the face, up to half a cell back."""

@@ -11,7 +11,7 @@ from functools import reduce
 
 import numpy as np
 
-from metalens.lens import K0
+from metalens.light import K0
 
 _PANEL_POINTS = 64
 _PANEL_PHASE = 170.0  # radians of oscillation that one panel integrates to rounding error
@@ -29,9 +29,10 @@ def gauss_panels(half_width: float, rate: float) -> tuple[np.ndarray, np.ndarray
 class Spectrum:
     """The propagating plane waves of a medium, dense enough to link points up to `reach` apart."""
 
-    def __init__(self, reach: float, index: float = 1.0) -> None:
-        angles, weights = gauss_panels(math.pi / 2, K0 * index * reach)
-        self.ky, self.kz = K0 * index * np.sin(angles), K0 * index * np.cos(angles)
+    def __init__(self, reach: float, index: float = 1.0, k: float = K0) -> None:
+        self.k = k  # in vacuum
+        angles, weights = gauss_panels(math.pi / 2, k * index * reach)
+        self.ky, self.kz = k * index * np.sin(angles), k * index * np.cos(angles)
         self.dky = weights * self.kz
 
     def _waves(self, y: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:

@@ -5,20 +5,21 @@ import math
 import numpy as np
 
 from metalens.lens import Lens
+from metalens.light import K0
 from metalens.optics.spectrum import Spectrum
 
 
-def spot_reach(lens: Lens, sines: np.ndarray) -> float:
+def spot_reach(lens: Lens, sines: np.ndarray, k: float = K0) -> float:
     """How far from a focus its spot is examined: six widths of the broadest ideal spot, the most oblique."""
     rim = np.array([-0.5, 0.5]) * lens.d_out - lens.focus(np.abs(sines).max())
     low, high = rim / np.hypot(rim, lens.focal_length)
-    return min(6 / (high - low), 4 * (lens.d_out + lens.focal_length))
+    return min(6 * (K0 / k) / (high - low), 4 * (lens.d_out + lens.focal_length))
 
 
-def output_spectrum(lens: Lens, sines: np.ndarray, window: float) -> Spectrum:
+def output_spectrum(lens: Lens, sines: np.ndarray, window: float, k: float = K0) -> Spectrum:
     """A spectrum that carries light from a line `window` wide to all the focal spots."""
-    sideways = window / 2 + float(np.abs(lens.focus(sines)).max()) + spot_reach(lens, sines)
-    return Spectrum(max(window, math.hypot(sideways, lens.focal_length)))
+    sideways = window / 2 + float(np.abs(lens.focus(sines)).max()) + spot_reach(lens, sines, k)
+    return Spectrum(max(window, math.hypot(sideways, lens.focal_length)), k=k)
 
 
 class FocalSpots:
@@ -32,7 +33,7 @@ class FocalSpots:
     def __init__(self, lens: Lens, spectrum: Spectrum, sines: np.ndarray, amplitudes: np.ndarray) -> None:
         self._spectrum = spectrum
         self._components = amplitudes * spectrum.advance(lens.focus(sines), lens.focal_length)
-        self.offsets = np.linspace(-1, 1, 721) * spot_reach(lens, sines)
+        self.offsets = np.linspace(-1, 1, 721) * spot_reach(lens, sines, spectrum.k)
         self._field = spectrum.inverse(self.offsets, self._components)
         self.intensity = np.abs(self._field) ** 2
 

@@ -1,18 +1,20 @@
 """The default optimiser: a graded lens first, then a binary one, under the loss Im ε = δ + γ ρ(1 − ρ).
 
-γ is in units of the loss that rounding would cause. A pixel of side a set to 0 or 1 at random scatters as if
-Im ε = ρ(1 − ρ) (k a Δε)² / 4, so at γ = 1 a grey pixel has no advantage left, whatever the materials.
+γ is in units of the loss that rounding would cause, so at γ = 1 a grey pixel has no advantage left, whatever the
+materials.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from metalens.lens import K0
+from metalens.job import Job
 from metalens.optimize.ascent import Point, ascend
-from metalens.optimize.objective import Objective
+from metalens.optimize.merit import Blend
 from metalens.optimize.settings import Anneal
-from metalens.optimize.state import Recorder
+from metalens.optimize.state import Kind, Recorder
+from metalens.structure.pixels import PixelDensities
+from metalens.structure.variables import Handicap
 
 _GRADED_SHARE = 0.4
 _GRADED_WANTS = 960  # evaluations that the graded lens gets first, if the budget is too small for that share
@@ -31,7 +33,7 @@ _DARK_STIFFNESS = 0.1  # of the mean: keeps the preconditioner finite where ther
 class Stage:
     """A run of ascents, each with its γ and its evaluations, that ends in a candidate of one kind."""
 
-    kind: str
+    kind: Kind
     steps: tuple[tuple[float, int], ...]
 
 
@@ -51,68 +53,62 @@ def schedule(settings: Anneal) -> list[Stage]:
     if rest := graded - sum(count for _, count in steps):
         count = max(1, min(8, rest // _SHORTEST_STAGE))
         steps += zip(np.geomspace(*_GRADED_GAMMAS[::-1], count)[::-1].tolist(), _shares(rest, count), strict=True)
-    stages = [Stage("graded", (step,)) for step in steps]
+    stages = [Stage(Kind.GRADED, (step,)) for step in steps]
     if settings.binary:
         left = settings.evaluations - graded
         for cycle in _shares(left, max(1, left // _CYCLE_EVALUATIONS)):
-            stages.append(Stage("design", tuple(zip(_CYCLE_GAMMAS, _shares(cycle, 4), strict=True))))
+            stages.append(Stage(Kind.FINAL, tuple(zip(_CYCLE_GAMMAS, _shares(cycle, 4), strict=True))))
     return stages
 
 
-def soft_minimum(values: np.ndarray, shares: np.ndarray, softness: float) -> tuple[float, np.ndarray]:
-    """−τ log Σ shares · exp(−values / τ), which lies between the minimum and the mean, and its gradient."""
-    terms = shares * np.exp((values.min() - values) / softness)
-    return float(values.min() - softness * np.log(terms.sum())), terms / terms.sum()
+def blend(settings: Anneal, kind: Kind) -> Blend:
+    """How the angles are combined."""
+    return Blend(settings.worst_weight, settings.softness * (_GRADED_SOFTER if kind == Kind.GRADED else 1))
 
 
-def merit(values: np.ndarray, shares: np.ndarray, settings: Anneal, kind: str) -> tuple[float, np.ndarray]:
-    """The blend of soft minimum and mean that is maximised, and its gradient.
-
-    A wide soft minimum alone would lift every weak angle at the cost of the mean; this lifts only the worst.
-    """
-    worst, weights = soft_minimum(values, shares, settings.softness * (_GRADED_SOFTER if kind == "graded" else 1))
-    blend = settings.worst_weight
-    return blend * worst + (1 - blend) * float(shares @ values), blend * weights + (1 - blend) * shares
+def merit(values: np.ndarray, shares: np.ndarray, settings: Anneal, kind: Kind) -> tuple[float, np.ndarray]:
+    """What is maximised, from SR·T by angle, and its gradient."""
+    return blend(settings, kind)(values, shares)
 
 
-def first_density(objective: Objective, seed: int) -> np.ndarray:
-    """Nearly uniform grey. A uniformly random start scatters, and ends lower."""
-    return np.random.default_rng(seed).uniform(0.45, 0.55, objective.size)
+class PixelAnnealing:
+    """`optimizer=anneal` on `structure=pixels`."""
 
+    def __init__(self, job: Job, settings: Anneal) -> None:
+        self.variables, self.precision, self._settings = PixelDensities(job.lens), job.solver.precision, settings
+        self.design = self.variables.design
 
-def _climb(recorder: Recorder, settings: Anneal, kind: str, gamma: np.ndarray | float, evaluations: int) -> None:
-    objective, lens = recorder.objective, recorder.objective.lens
-    contrast = lens.n_high**2 - lens.n_low**2
-    grey_damping = gamma * (K0 * lens.pixel * contrast) ** 2 / 4
-    detuning = settings.detuning * (1 if objective.ports.grid.order == 2 else -1)
+    def first(self, seed: int) -> np.ndarray:
+        """Nearly uniform grey. A uniformly random start scatters, and ends lower."""
+        return np.random.default_rng(seed).uniform(0.45, 0.55, self.variables.size)
 
-    def weigh(values: np.ndarray) -> np.ndarray:
-        return merit(values, objective.shares, settings, kind)[1]
+    def _climb(self, recorder: Recorder, kind: Kind, gamma: np.ndarray | float, evaluations: int) -> None:
+        goal, settings = recorder.goal, self._settings
+        detuning = settings.detuning * (1 if goal.grid.order == 2 else -1)
+        handicap = Handicap(settings.damping * goal.lens.contrast, gamma * self.variables.rounding_loss, detuning)
 
-    def function(density: np.ndarray) -> Point:
-        result = objective(density, weigh, settings.damping * contrast, grey_damping, detuning)
-        recorder.count()
-        if not result.passive:
-            return Point(-np.inf, np.zeros(len(density)))
-        # A bright pixel is stiff. Allowing for that helps the few grey pixels of a binary lens, not a graded one.
-        light = np.maximum(result.exposure, 1e-30)
-        stiffness = light / light.mean() + _DARK_STIFFNESS if kind == "design" else None
-        value = merit(result.values, objective.shares, settings, kind)[0]
-        return Point(value, result.gradient, 2 * grey_damping * result.exposure, stiffness)
+        def function(density: np.ndarray) -> Point:
+            found = goal.merit(density, handicap, blend(settings, kind))
+            recorder.count()
+            if not found.passive:
+                return Point(found.value, found.gradient)
+            # A bright pixel is stiff. Allowing for that helps the few grey pixels of a binary lens, not a graded one.
+            light = np.maximum(found.exposure, 1e-30)
+            stiffness = light / light.mean() + _DARK_STIFFNESS if kind == Kind.FINAL else None
+            return Point(found.value, found.gradient, 2 * handicap.grey_damping * found.exposure, stiffness)
 
-    recorder.state.density = ascend(function, recorder.state.density, evaluations)
+        recorder.state.density = ascend(function, recorder.state.density, evaluations)
 
-
-def anneal(recorder: Recorder, settings: Anneal, seed: int) -> None:
-    """Run the stages that are left. Each depends only on the density and the seed, so resuming changes nothing."""
-    objective, state = recorder.objective, recorder.state
-    for number, stage in list(enumerate(schedule(settings)))[len(state.history) :]:
-        # Each cycle melts other pixels, by a γ of their own, and so freezes into another binary lens nearby.
-        scatter = np.random.default_rng([seed, number + 1]).lognormal(0, _CYCLE_SCATTER, objective.size)
-        for step, (gamma, evaluations) in enumerate(stage.steps, 1):
-            if evaluations:
-                _climb(recorder, settings, stage.kind, gamma * (scatter if step < len(stage.steps) else 1), evaluations)
-        candidate = state.density.round() if stage.kind == "design" else state.density
-        result = objective.check(candidate)
-        state.offer(stage.kind, candidate, result, merit(result.values, objective.shares, settings, stage.kind)[0])
-        recorder.close_stage(candidate, result)
+    def run(self, recorder: Recorder, seed: int) -> None:
+        """The stages that are left. Each depends only on the density and the seed, so resuming changes nothing."""
+        state = recorder.state
+        for number, stage in list(enumerate(schedule(self._settings)))[len(state.history) :]:
+            # Each cycle melts other pixels, by a γ of their own, and so freezes into another binary lens nearby.
+            scatter = np.random.default_rng([seed, number + 1]).lognormal(0, _CYCLE_SCATTER, self.variables.size)
+            for step, (gamma, evaluations) in enumerate(stage.steps, 1):
+                if evaluations:
+                    self._climb(recorder, stage.kind, gamma * (scatter if step < len(stage.steps) else 1), evaluations)
+            candidate = state.density.round() if stage.kind == Kind.FINAL else state.density
+            result = recorder.goal.check(candidate)
+            state.offer(stage.kind, candidate, result, result.merit(blend(self._settings, stage.kind)))
+            recorder.close_stage(candidate, result)

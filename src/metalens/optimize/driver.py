@@ -1,20 +1,32 @@
 """One optimisation from one seed."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from metalens.checks import require_count
 from metalens.design import Design
-from metalens.errors import UnphysicalError
+from metalens.errors import InputError, UnphysicalError
+from metalens.job import Job
 from metalens.lens import Lens
-from metalens.optimize import anneal, mma
-from metalens.optimize.objective import Objective
+from metalens.optimize.anneal import PixelAnnealing
+from metalens.optimize.goal import Goal
+from metalens.optimize.method import Method
+from metalens.optimize.mma import PaperMma
+from metalens.optimize.mma_relaxed import RelaxedMma
 from metalens.optimize.settings import Anneal, Optimizer
-from metalens.optimize.state import HISTORY_COLUMNS, Recorder, State
+from metalens.optimize.state import History, Kind, Recorder, State
 from metalens.solver.settings import Solver
+from metalens.structure.settings import Pixels, Structure
+
+# By the optimiser's name and revision, and the structure's name.
+METHODS: dict[tuple[str, int, str], Callable[..., Method]] = {
+    ("anneal", 1, "pixels"): PixelAnnealing,
+    ("mma", 1, "pixels"): RelaxedMma,
+    ("mma", 2, "pixels"): PaperMma,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,21 +36,23 @@ class Result:
     Attributes:
         graded: The best lens with grey allowed.
         design: The final lens: binary from `Anneal`, or the graded one if `binary` is off.
-        history: `HISTORY_COLUMNS` after each stage, without artificial loss.
-        snapshots: [stage, variable] the density in 255ths.
+        history: The figures after each stage, without artificial loss.
+        snapshots: [stage, pixel] the density of the design pixels with y ≥ 0, in 255ths.
     """
 
     graded: Design
     design: Design
-    history: dict[str, np.ndarray]
+    history: History
     snapshots: np.ndarray
 
 
-def planned_evaluations(optimizer: Optimizer) -> int:
-    """How many evaluations a run makes at the most."""
-    if isinstance(optimizer, Anneal):
-        return sum(count for stage in anneal.schedule(optimizer) for _, count in stage.steps)
-    return optimizer.evaluations
+def method_for(job: Job) -> Method:
+    """The job's optimiser on its structure."""
+    optimizer, structure = job.optimizer, job.structure.name
+    if (optimizer.name, optimizer.revision, structure) not in METHODS:
+        able = " or ".join(sorted({f"optimizer={name}" for name, _, kind in METHODS if kind == structure}))
+        raise InputError(f"optimizer={optimizer.name} cannot design structure={structure}; use {able}.")
+    return METHODS[optimizer.name, optimizer.revision, structure](job, optimizer)
 
 
 def optimise(
@@ -47,6 +61,7 @@ def optimise(
     solver: Solver | None = None,
     seed: int = 0,
     *,
+    structure: Structure | None = None,
     threads: int = 1,
     resume: State | None = None,
     on_evaluation: Callable[[State], None] | None = None,
@@ -54,20 +69,15 @@ def optimise(
 ) -> Result:
     """Design a lens. A `State` that was passed to `on_stage` can be given back as `resume`."""
     require_count("seed", seed, 0)
-    optimizer = optimizer or Anneal()
+    job = Job(lens, optimizer or Anneal(), solver or Solver(), structure or Pixels())
+    method = method_for(job)
     # Threaded BLAS is slower at these sizes, and its sums would depend on the number of cores.
     with threadpool_limits(1):
-        objective = Objective(lens, solver, threads)
-        method = anneal if isinstance(optimizer, Anneal) else mma
-        state = resume or State(method.first_density(objective, seed))
-        recorder = Recorder(objective, state, on_evaluation, on_stage)
-        if isinstance(optimizer, Anneal):
-            anneal.anneal(recorder, optimizer, seed)
-        else:
-            mma.mma(recorder, optimizer)
-    kinds = ("graded", "design" if optimizer.binary else "graded")
+        goal = Goal(lens, replace(job.solver, precision=method.precision), method.variables, threads=threads)
+        state = resume or State(method.first(seed))
+        method.run(Recorder(goal, state, on_evaluation, on_stage), seed)
+    kinds = (Kind.GRADED, Kind.FINAL if job.optimizer.binary else Kind.GRADED)
     if not all(kind in state.best for kind in kinds):
         raise UnphysicalError("Every lens of this start had T > 1. Raise solver.resolution, or try another seed.")
-    graded, design = (Design(lens, objective.permittivity(state.best[kind])) for kind in kinds)
-    history = dict(zip(HISTORY_COLUMNS, np.array(state.history).T, strict=True))
-    return Result(graded, design, history, np.array(state.snapshots))
+    graded, final = (method.design(state.best[kind]) for kind in kinds)
+    return Result(graded, final, state.columns(), np.array(state.snapshots))

@@ -1,21 +1,23 @@
-"""The paper's optimiser (its Eq. 2 and supplement, section 5): maximise g + P subject to g ≤ SR·T at each angle."""
+"""The paper's optimiser (its Eq. 2 and supplement, section 5): maximise g + P subject to g ≤ SR·T at each angle.
 
-import contextlib
+The settings are those of the authors' published script. We depart from it in how long we search: NLopt's dual
+problem gets a fixed number of steps, and a start ends when it has stalled rather than after 16 hours.
+"""
 
-import nlopt
 import numpy as np
 
-from metalens.optimize.objective import Evaluation, Objective
+from metalens.job import Job
+from metalens.optimize.goal import Goal
+from metalens.optimize.nlopt_mma import Stop, maximise
 from metalens.optimize.settings import Mma
-from metalens.optimize.state import Recorder, binarisation
+from metalens.optimize.state import Kind, Recorder, binarisation
+from metalens.structure.pixels import PixelDensities
 
-_STAGE = 10  # evaluations between checkpoints
-_RESUMED_STEP = 0.05
-
-
-def first_density(objective: Objective, seed: int) -> np.ndarray:
-    """Uniformly random, as in the paper."""
-    return np.random.default_rng(seed).random(objective.size)
+STAGE = 10  # evaluations between checkpoints
+_SLACK = 0.01  # by which g may exceed an angle's SR·T at an accepted point
+_G_TOLERANCE, _DENSITY_TOLERANCE = 1e-7, 1e-20  # a step within both ends the run
+# Measured costs for each grid node of the design region, in dual steps for one variable and one angle.
+_FACTORISATION_COST, _ANGLE_COST = 50, 5.0
 
 
 def reward_weight(settings: Mma, evaluation: int) -> float:
@@ -23,61 +25,102 @@ def reward_weight(settings: Mma, evaluation: int) -> float:
     return min(1.0, evaluation / settings.ramp) ** 2 if settings.binary else 0.0
 
 
-def _configure(size: int) -> nlopt.opt:
-    optimiser = nlopt.opt(nlopt.LD_MMA, size + 1)
-    optimiser.set_lower_bounds(0.0)
-    optimiser.set_upper_bounds(1.0)
-    # P changes under the optimiser, so a search that must improve on an earlier value stalls for good.
-    optimiser.set_param("always_improve", 0)
-    optimiser.set_param("inner_maxeval", 5)
-    optimiser.set_param("dual_ftol_rel", 1e-7)  # the default spends most of the run on the dual problem
-    return optimiser
+def reward(x: np.ndarray, weight: float, gradient: np.ndarray) -> float:
+    """g + P at x = (ρ, g). Fills in its gradient, unless that is empty."""
+    density = x[:-1]
+    if gradient.size:
+        gradient[:-1], gradient[-1] = 8 * weight * (density - 0.5) / len(density), 1
+    return float(x[-1]) + weight * binarisation(density) ** 2
 
 
-def mma(recorder: Recorder, settings: Mma) -> None:
-    """Use up the budget. NLopt's asymptotes cannot be saved, so a resumed run restarts them at its last point."""
-    objective, state = recorder.objective, recorder.state
-    final_weight = reward_weight(settings, settings.evaluations)
-    failures: list[BaseException] = []
+def dual_steps(goal: Goal) -> int:
+    """As many steps on the dual problem as cost about one evaluation. A count, since a clock would not repeat."""
+    nodes_per_variable = round(goal.grid.order * goal.lens.pixel / goal.grid.step) ** 2
+    return int(nodes_per_variable * (_FACTORISATION_COST / len(goal.shares) + _ANGLE_COST))
 
-    def reward(x: np.ndarray, gradient: np.ndarray) -> float:
-        weight = reward_weight(settings, state.evaluations)
-        if gradient.size:
-            gradient[:-1], gradient[-1] = 8 * weight * (x[:-1] - 0.5) / objective.size, 1
-        return float(x[-1]) + weight * binarisation(x[:-1]) ** 2
 
-    def record(density: np.ndarray) -> Evaluation:
-        result = objective(density)
-        # The dummy variable lags, so rank points by their own worst angle.
-        worst = float(result.values.min())
-        state.offer("graded", density, result, worst)
-        state.offer("design", density, result, worst + final_weight * binarisation(density) ** 2)
-        state.density = density
-        recorder.count()
-        if state.evaluations % _STAGE == 0 or state.evaluations == settings.evaluations:
-            recorder.close_stage(density, objective.check(density))
-        return result
+class _Epigraph:
+    """NLopt's callbacks, on x = (ρ, g).
 
-    def constraints(excess: np.ndarray, x: np.ndarray, gradient: np.ndarray) -> None:
-        try:
-            result = record(x[:-1].copy())
-        except BaseException as failure:  # NLopt would replace it with an error of its own
-            failures.append(failure)
-            excess[:], gradient[...] = 0, 0
-            optimiser.force_stop()
+    NLopt does not say which trial points it accepts, so we follow its rule: a higher objective, and every
+    constraint within the slack. Its `inner_gradients=0` would say so, but also changes the course, for the worse.
+    """
+
+    def __init__(self, recorder: Recorder, settings: Mma) -> None:
+        self._recorder, self._settings, self._state = recorder, settings, recorder.state
+        self._accepted, self._gradients = recorder.goal.trial(self._state.density)
+        self._trial, self._highest, self._accepted_at = self._accepted, -np.inf, self._state.evaluations
+        self._improves = self._first = True
+        self.count = len(self._accepted.values)
+        self.first_point = np.append(self._state.density, self._accepted.values.min())
+
+    def _excess(self, x: np.ndarray) -> np.ndarray:
+        """g − SR·T at each angle. A point with T > 1 violates them all, so that it is refused."""
+        return x[-1] - self._trial.values if self._trial.passive else np.ones(self.count)
+
+    def _close_stage(self) -> None:
+        """Record the last accepted point, which is the result if the run ends here."""
+        state = self._state
+        if self._accepted.passive:
+            state.best = dict.fromkeys(Kind, state.density)
+            state.scores = dict.fromkeys(Kind, float(self._accepted.values.min()))
+        self._recorder.close_stage(state.density, self._accepted)
+
+    def objective(self, x: np.ndarray, gradient: np.ndarray) -> float:
+        """g + P. NLopt calls this first at each point, so the point is solved here."""
+        state, settings = self._state, self._settings
+        if not self._first:
+            if state.evaluations >= settings.evaluations or state.evaluations - self._accepted_at >= settings.patience:
+                raise Stop
+            if state.evaluations % STAGE == 0:
+                self._close_stage()
+            self._trial, self._gradients = self._recorder.goal.trial(x[:-1])
+        value = reward(x, reward_weight(settings, state.evaluations), gradient)
+        self._recorder.count()
+        self._first, self._improves = False, value > self._highest
+        if self._improves and self._excess(x).max() <= _SLACK:
+            state.density, self._accepted = x[:-1].copy(), self._trial
+            self._highest, self._accepted_at = value, state.evaluations
+        return value
+
+    def constraints(self, excess: np.ndarray, x: np.ndarray, gradient: np.ndarray) -> None:
+        """A point that does not improve is refused for certain, so it needs no adjoint solve."""
+        excess[:] = self._excess(x)
+        gradient[:, :-1], gradient[:, -1] = -self._gradients() if self._improves else 0.0, 1
+
+    def finish(self, x: np.ndarray) -> None:
+        """End at NLopt's own last accepted point."""
+        if not np.array_equal(x[:-1], self._state.density):
+            self._state.density, self._accepted = x[:-1], self._recorder.goal.check(x[:-1])
+        self._close_stage()
+
+
+class PaperMma:
+    """`optimizer=mma`. Undamped lenses resonate, so single precision would have to be redone at most steps."""
+
+    def __init__(self, job: Job, settings: Mma) -> None:
+        self.variables, self.precision, self._settings = PixelDensities(job.lens), "double", settings
+        self.design = self.variables.design
+
+    def first(self, seed: int) -> np.ndarray:
+        """Uniformly random, as in the paper."""
+        return np.random.default_rng(seed).random(self.variables.size)
+
+    def run(self, recorder: Recorder, seed: int) -> None:
+        """Until it stalls. Near the stall the dual problem may fail for rounding, which ends the run as well."""
+        if recorder.state.evaluations >= self._settings.evaluations:
             return
-        excess[:] = x[-1] - result.values if result.passive else 1.0
-        if gradient.size:
-            gradient[:, :-1], gradient[:, -1] = -result.gradient if result.passive else 0.0, 1
-
-    while state.evaluations < settings.evaluations:
-        optimiser = _configure(objective.size)
-        optimiser.set_max_objective(reward)
-        optimiser.add_inequality_mconstraint(constraints, np.zeros(len(objective.sines)))
-        optimiser.set_maxeval(settings.evaluations - state.evaluations)
-        if state.history:
-            optimiser.set_initial_step(_RESUMED_STEP)
-        with contextlib.suppress(nlopt.ForcedStop, nlopt.RoundoffLimited):
-            optimiser.optimize(np.append(state.density, min(1.0, state.history[-1][3]) if state.history else 0.0))
-        if failures:
-            raise failures[0]
+        epigraph = _Epigraph(recorder, self._settings)
+        last = maximise(
+            epigraph.objective,
+            epigraph.constraints,
+            epigraph.first_point,
+            slack=np.full(epigraph.count, _SLACK),
+            least_step=np.append(np.full(self.variables.size, _DENSITY_TOLERANCE), _G_TOLERANCE),
+            resumed=bool(recorder.state.history),
+            dual_algorithm="LD_SLSQP",  # NLopt's own choice can take minutes for one step
+            always_improve=1,
+            dual_maxeval=self._settings.dual_steps or dual_steps(recorder.goal),
+            dual_ftol_rel=1e-10,
+        )
+        epigraph.finish(last)

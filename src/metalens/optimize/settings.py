@@ -1,6 +1,7 @@
 """The settings of the two optimisers."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from metalens.checks import require_count, require_number
 
@@ -19,7 +20,10 @@ class Anneal:
         detuning: The share by which the contrast is raised while optimising on spectral elements, or lowered
             on finite differences. Differences act like a slightly higher index, so this centres the lens
             between the two grids.
+        revision: Of the method. Stored lenses are tied to it, so it rises whenever the course of a run changes.
     """
+
+    resumes_exactly: ClassVar[bool] = True
 
     name: str = "anneal"
     evaluations: int = 2400
@@ -28,6 +32,7 @@ class Anneal:
     softness: float = 0.006
     damping: float = 0.0008
     detuning: float = 0.004
+    revision: int = 1
 
     def __post_init__(self) -> None:
         require_count("optimizer.evaluations", self.evaluations, 1)
@@ -35,6 +40,7 @@ class Anneal:
         require_number("optimizer.softness", self.softness, above=0)
         require_number("optimizer.damping", self.damping, least=0, most=0.1)
         require_number("optimizer.detuning", self.detuning, least=0, most=0.1)
+        require_count("optimizer.revision", self.revision, 1, most=Anneal.revision)
 
 
 @dataclass(frozen=True)
@@ -42,19 +48,32 @@ class Mma:
     """The paper's method: NLopt's moving asymptotes on the epigraph form, from a uniformly random start.
 
     Attributes:
-        evaluations: The budget.
+        evaluations: The most that a start makes. It usually stalls sooner.
         binary: Add the paper's reward for binary pixels. As in the paper, the result is not rounded.
         ramp: Evaluations over which that reward grows to its full weight.
+        patience: A start has stalled once this many trial points in a row are refused.
+        dual_steps: The most steps on each of NLopt's dual problems. By default, what costs one evaluation.
+        revision: Of the method. 2 is the authors' procedure; 1 is kept so that its folders resume.
     """
+
+    resumes_exactly: ClassVar[bool] = False  # NLopt's asymptotes cannot be saved
 
     name: str = "mma"
     evaluations: int = 600
     binary: bool = True
     ramp: int = 400
+    patience: int = 50
+    dual_steps: int | None = None
+    revision: int = 2
 
     def __post_init__(self) -> None:
         require_count("optimizer.evaluations", self.evaluations, 1)
         require_count("optimizer.ramp", self.ramp, 1)
+        require_count("optimizer.patience", self.patience, 1)
+        if self.dual_steps is not None:
+            require_count("optimizer.dual_steps", self.dual_steps, 1)
+        require_count("optimizer.revision", self.revision, 1, most=Mma.revision)
 
 
 Optimizer = Anneal | Mma
+OPTIMIZERS: dict[str, type[Optimizer]] = {"anneal": Anneal, "mma": Mma}

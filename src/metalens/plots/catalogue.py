@@ -9,31 +9,34 @@ from matplotlib import colormaps
 from metalens.checks import require_number
 from metalens.errors import InputError
 from metalens.io.atomic import write_text
-from metalens.io.tree import Tree
+from metalens.io.spec import Plain
 from metalens.manuscript.literature import read_survey, survey_table
 from metalens.plots.sources import Sources
 from metalens.plots.style import paper_style, save
 from metalens.plots.video import save_video
 
+_RELEASED_NAMES = {"sweep": "field_scan"}
+
 
 def _table(sources: Sources, stem: Path) -> list[Path]:
-    ours = sources.result("fig3") if sources["with_ours"] else None
+    ours = [sources.point(study) for study in ("replica-fig3", "fig3")] if sources["with_ours"] else []
     table = survey_table(read_survey(sources.data, sources["table"]), ours)
     write_text(stem.with_suffix(".tex"), table.as_latex())
     write_text(stem.with_suffix(".md"), table.as_markdown())
     return [stem.with_suffix(".tex"), stem.with_suffix(".md")]
 
 
-def draw(name: str, settings: Tree, data: Path, out: Path) -> list[Path]:
+def draw(name: str, settings: Plain, data: Path, out: Path) -> list[Path]:
     """Make a table (.tex, .md), a video (.mp4) or a figure (.pdf, .png), and return the files."""
     sources, stem = Sources(settings, data), out / name
     if "table" in settings:
         return _table(sources, stem)
-    if not find_spec(f"metalens.plots.{settings['plot']}"):
+    module = f"metalens.plots.{_RELEASED_NAMES.get(settings['plot'], settings['plot'])}"
+    if not find_spec(module):
         raise InputError(f"figure.plot={settings['plot']} is not a module of metalens.plots; correct it.")
     if settings.get("colormap", "inferno") not in colormaps:
         raise InputError(f"figure.colormap={settings['colormap']} is not one of matplotlib's; try magma or viridis.")
-    plot = import_module(f"metalens.plots.{settings['plot']}")
+    plot = import_module(module)
     with paper_style():
         if "fps" in settings:
             require_number("figure.fps", settings["fps"], least=1)

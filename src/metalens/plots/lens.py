@@ -4,11 +4,11 @@ from matplotlib.figure import Figure
 
 from metalens.plots.overview import lens_overview
 from metalens.plots.sources import Sources
-from metalens.plots.style import best_of, geometry
+from metalens.plots.style import best_of, geometry, sentence
 
 
 def draw(sources: Sources) -> Figure:
-    """The graded or the binary lens of a study."""
-    result = sources.result(sources["study"])
-    heading = f"The {sources['lens']} lens: {geometry(result['lens'])}, {best_of(result['starts'])}"
-    return lens_overview(result[sources.kind]["portrait"], heading, sources.width, sources["colormap"])
+    """The graded or the final lens of a study."""
+    point = sources.point(sources["study"])
+    heading = f"{sentence(point.name(sources.kind))}: {geometry(point.lens)}, {best_of(point.starts)}"
+    return lens_overview(sources.view(point), heading, sources.width, sources["colormap"])

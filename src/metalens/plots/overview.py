@@ -5,56 +5,59 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from metalens.io.tree import Tree
+from metalens.bounds.view import BoundsView
+from metalens.lens import Lens
+from metalens.lens_view import LensView
 from metalens.plots import bound_panels, panels
 from metalens.plots.style import SR_T, WIDTHS, paper_style, save, title
+from metalens.solver.settings import grid_label
 
 
-def lens_overview(portrait: Tree, heading: str, width: float, colormap: str = "inferno") -> Figure:
+def lens_overview(view: LensView, heading: str, width: float, colormap: str = "inferno") -> Figure:
     """(a) structure, (b, c) fields, (d) SR and T by angle, (e) focal spots."""
-    lens, fields, summary = portrait["lens"], portrait["fields"], portrait["summary"]
-    shapes = lens["thickness"] / lens["d_out"], np.ptp(fields["z"]) / np.ptp(fields["y"])
+    lens, fields, summary = view.lens, view.fields, view.summary
+    shapes = lens.thickness / lens.d_out, np.ptp(fields.z) / np.ptp(fields.y)
     heights = [width * min(0.85 * shapes[0], 0.3) + 0.6, width * min(0.41 * shapes[1], 0.4) + 0.6, 0.29 * width]
     figure = Figure((width, sum(heights)))
     top, middle, bottom = np.ravel(np.asarray(figure.subfigures(3, height_ratios=heights)))
 
     axes = top.subplots()
-    panels.side_bar(axes, panels.structure(axes, lens, portrait["epsilon"]), "index", [1, round(lens["n_high"], 2)])
+    panels.side_bar(axes, panels.structure(axes, lens, view.epsilon), "index", [1, round(lens.n_high, 2)])
     title(axes, "a", heading)
 
     pair = middle.subplots(1, 2, sharey=True)
-    for letter, axes, angle, intensity in zip("bc", pair, fields["angles"], fields["intensity"], strict=True):
+    for letter, axes, angle, intensity in zip("bc", pair, fields.angles, fields.intensity, strict=True):
         image = panels.field(axes, lens, fields, intensity, colormap)
         title(axes, letter, rf"$\theta_\mathrm{{in}}={angle:.3g}$°")
         axes.label_outer()
-    panels.side_bar(pair[1], image, "$|E_x|^2$ / ideal peak", [0, 0.1, 0.5, 1], 0.025)
+    panels.side_bar(pair[1], image, "$|E_x|^2$ / ideal peak", [0, 0.1, 0.5, 1], 0.025, "max")
 
     left, right = bottom.subplots(1, 2)
-    panels.by_angle(left, lens, portrait["scan"])
-    left.legend(loc="best" if summary["min_sr_t"] < 0.3 else "lower center", ncols=3)
-    title(left, "d", f"{SR_T} = {summary['mean_sr_t']:.3f}, worst {summary['min_sr_t']:.3f} ({portrait['grid']})")
-    panels.focal_spots(right, portrait["spots"])
-    title(right, "e", rf"Focal plane: mean FWHM ${summary['mean_fwhm']:.2f}\lambda$")
+    panels.by_angle(left, lens, view.scan)
+    left.legend(loc="best" if summary.min_sr_t < 0.3 else "lower center", ncols=3)
+    title(left, "d", f"{SR_T} = {summary.mean_sr_t:.3f}, worst {summary.min_sr_t:.3f} ({grid_label(view.grid)})")
+    panels.focal_spots(right, view.spots)
+    title(right, "e", rf"Focal plane: mean FWHM ${summary.mean_fwhm:.2f}\lambda$")
     return figure
 
 
-def _spec(lens: Tree) -> str:
-    return f"NA {lens['na']:g}, FOV {lens['fov']:g}°"
+def _spec(lens: Lens) -> str:
+    return f"NA {lens.na:g}, FOV {lens.fov:g}°"
 
 
-def save_lens_overview(portrait: Tree, path: Path) -> None:
+def save_lens_overview(view: LensView, path: Path) -> None:
     """The summary picture of `design` and `evaluate`."""
     with paper_style():
-        save(lens_overview(portrait, f"{_spec(portrait['lens'])}; light arrives from below", WIDTHS["double"]), path)
+        save(lens_overview(view, f"{_spec(view.lens)}; light arrives from below", WIDTHS["double"]), path)
 
 
-def save_bounds_overview(portrait: Tree, path: Path) -> None:
+def save_bounds_overview(view: BoundsView, path: Path) -> None:
     """The picture of `bounds`."""
     with paper_style():
         figure = Figure((1.2 * WIDTHS["double"], 2.5))
         drawers = bound_panels.efficiency, bound_panels.spreading, bound_panels.miller
-        headings = f"Efficiency bound: {_spec(portrait['lens'])}", "Thickness: Li & Hsu", "Thickness: Miller"
+        headings = f"Efficiency bound: {_spec(view.lens)}", "Thickness: Li & Hsu", "Thickness: Miller"
         for axes, draw, letter, heading in zip(figure.subplots(1, 3), drawers, "abc", headings, strict=True):
-            draw(axes, portrait)
+            draw(axes, view)
             title(axes, letter, heading)
         save(figure, path)

@@ -5,63 +5,70 @@ from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 from matplotlib.image import AxesImage
 
-from metalens.io.tree import Tree
+from metalens.lens import Lens
+from metalens.lens_view import Intensities, Scan, SpotProfiles
 from metalens.plots.style import ANGLE, BLUE, GREY, RED
+from metalens.study.results import FieldScan
 
+SIGNED_RANGE = 0.4  # the focus lies beyond it, which the colour bar marks
 Y_LABEL, Z_LABEL = r"$y/\lambda$", r"$z/\lambda$"
 
 
-def structure(axes: Axes, lens: Tree, epsilon: np.ndarray) -> AxesImage:
+def structure(axes: Axes, lens: Lens, epsilon: np.ndarray) -> AxesImage:
     """The refractive index, to scale, with the light coming from below."""
-    half = lens["d_out"] / 2
-    index, extent = np.sqrt(epsilon.astype(complex)).real.T, (-half, half, -lens["thickness"], 0)
-    image = axes.imshow(index, cmap="Greys", vmin=1, vmax=lens["n_high"], extent=extent, interpolation="none")
-    axes.set(xlabel=Y_LABEL, ylabel=Z_LABEL, yticks=[-lens["thickness"], 0])
+    half = lens.d_out / 2
+    index, extent = np.sqrt(epsilon.astype(complex)).real.T, (-half, half, 0, lens.thickness)
+    image = axes.imshow(index, cmap="Greys", vmin=1, vmax=lens.n_high, extent=extent, interpolation="none")
+    axes.set(xlabel=Y_LABEL, ylabel=Z_LABEL, yticks=[0, lens.thickness])
     return image
 
 
-def side_bar(axes: Axes, image: AxesImage, label: str, ticks: list[float], width: float = 0.012) -> None:
-    """A colour bar as tall as the image beside it."""
-    axes.figure.colorbar(image, cax=axes.inset_axes((1 + width, 0, width, 1)), label=label, ticks=ticks)
+def side_bar(
+    axes: Axes, image: AxesImage, label: str, ticks: list[float], width: float = 0.012, extend: str = "neither"
+) -> None:
+    """A colour bar as tall as the image beside it. `extend` marks the ends at which the image is clipped."""
+    axes.figure.colorbar(image, cax=axes.inset_axes((1 + width, 0, width, 1)), label=label, ticks=ticks, extend=extend)
 
 
-def by_angle(axes: Axes, lens: Tree, scan: Tree) -> None:
+def by_angle(axes: Axes, lens: Lens, scan: Scan) -> None:
     """SR, T and their product, with the edges of the FOV."""
-    axes.plot(scan["angles"], scan["t"], color=BLUE, label="$T$")
-    axes.plot(scan["angles"], scan["sr"], color=RED, label="SR")
-    axes.plot(scan["angles"], scan["sr_t"], color="k", linestyle=":", label=r"$\mathrm{SR}\cdot T$")
+    axes.plot(scan.angles, scan.t, color=BLUE, label="$T$")
+    axes.plot(scan.angles, scan.sr, color=RED, label="SR")
+    axes.plot(scan.angles, scan.sr_t, color="k", linestyle=":", label=r"$\mathrm{SR}\cdot T$")
     for edge in (-0.5, 0.5):
-        axes.axvline(edge * lens["fov"], color=GREY, linestyle="--", linewidth=0.6)
-    axes.set(xlabel=ANGLE, ylabel="SR, $T$", ylim=(0, max(1.04, 1.02 * np.max(scan["sr"]))))
+        axes.axvline(edge * lens.fov, color=GREY, linestyle="--", linewidth=0.6)
+    axes.set(xlabel=ANGLE, ylabel="SR, $T$", ylim=(0, max(1.04, 1.02 * np.max(scan.sr))))
     axes.margins(x=0)
 
 
-def focal_spots(axes: Axes, spots: Tree) -> None:
+def focal_spots(axes: Axes, spots: SpotProfiles) -> None:
     """Each angle's spot beside the ideal one, drawn up to midway to its neighbour."""
-    half_width = np.abs(spots["offsets"][spots["ideal"][:, 0] > 0.5]).max()
-    spacing = np.diff(spots["centres"]).min()
+    half_width = np.abs(spots.offsets[spots.ideal[:, 0] > 0.5]).max()
+    spacing = np.diff(spots.centres).min()
     crowded = spacing < 4 * half_width
-    near = np.abs(spots["offsets"]) <= max(spacing if crowded else spacing / 2, 2 * half_width)
-    for number, (angle, centre) in enumerate(zip(spots["angles"], spots["centres"], strict=True)):
+    near = np.abs(spots.offsets) <= max(spacing if crowded else spacing / 2, 2 * half_width)
+    for number, (angle, centre) in enumerate(zip(spots.angles, spots.centres, strict=True)):
         if crowded and number % 2:
             continue
-        y = centre + spots["offsets"][near]
-        (actual,) = axes.plot(y, spots["actual"][near, number], color=BLUE)
-        (ideal,) = axes.plot(y, spots["ideal"][near, number], color="k", linestyle="--", linewidth=0.6)
+        y = centre + spots.offsets[near]
+        (actual,) = axes.plot(y, spots.actual[near, number], color=BLUE)
+        (ideal,) = axes.plot(y, spots.ideal[near, number], color="k", linestyle="--", linewidth=0.6)
         axes.text(centre, 1.04, f"${angle:.0f}$°", ha="center", fontsize=7.5)
     axes.legend([actual, ideal], ["this lens", "ideal lens"], ncols=2, loc="upper center", borderaxespad=0.1)
     axes.set(xlabel=Y_LABEL, ylabel="$|E_x|^2$ / ideal peak", ylim=(0, 1.33), yticks=[0, 0.5, 1])
     axes.margins(x=0)
 
 
-def field(axes: Axes, lens: Tree, grid: Tree, values: np.ndarray, colormap: str, signed: bool = False) -> AxesImage:
+def field(
+    axes: Axes, lens: Lens, grid: Intensities | FieldScan, values: np.ndarray, colormap: str, signed: bool = False
+) -> AxesImage:
     """An intensity on a square-root scale or, if `signed`, a real part; with the outline of the lens."""
-    extent = (grid["y"][0], grid["y"][-1], grid["z"][0], grid["z"][-1])
-    norm = PowerNorm(1, -0.4, 0.4) if signed else PowerNorm(0.5, 0, 1)
+    extent = (grid.y[0], grid.y[-1], grid.z[0], grid.z[-1])
+    norm = PowerNorm(1, -SIGNED_RANGE, SIGNED_RANGE) if signed else PowerNorm(0.5, 0, 1)
     tall = extent[3] - extent[2] > 1.2 * (extent[1] - extent[0])
     image = axes.imshow(values.T, cmap=colormap, norm=norm, extent=extent, aspect="auto" if tall else "equal")
-    y = np.array([-lens["d_in"], lens["d_in"], lens["d_out"], -lens["d_out"], -lens["d_in"]]) / 2
-    z = -lens["thickness"] * np.array([1, 1, 0, 0, 1])
+    y = np.array([-lens.d_in, lens.d_in, lens.d_out, -lens.d_out, -lens.d_in]) / 2
+    z = lens.thickness * np.array([0, 0, 1, 1, 0])
     axes.plot(y, z, color="k" if signed else "w", linestyle="--", linewidth=0.5)
     axes.set(xlabel=Y_LABEL, ylabel=Z_LABEL, xlim=extent[:2], ylim=extent[2:])
     return image

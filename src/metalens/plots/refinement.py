@@ -3,22 +3,24 @@
 from matplotlib.figure import Figure
 
 from metalens.plots.sources import Sources
-from metalens.plots.style import BLUE, KINDS, RED, best_of, title
+from metalens.plots.style import BLUE, RED, best_of, sentence, title
+from metalens.study.results import Refinements
 
-_GRIDS = {"spectral": (BLUE, "o", "spectral elements"), "fd": (RED, "s", "finite differences")}
+_GRIDS = {"spectral": (BLUE, "o", "elements"), "fd": (RED, "s", "differences")}
 
 
 def draw(sources: Sources) -> Figure:
     """The mean and the worst angle against the resolution."""
-    figure, refined = sources.figure(), sources.result("refined")
-    row = figure.subplots(1, 2, sharey=True)
-    for axes, letter, (kind, name) in zip(row, "ab", KINDS.items(), strict=True):
+    figure, refined = sources.figure(), sources.result(Refinements, "refined")
+    row = figure.subplots(1, len(refined), sharey=True)
+    for axes, letter, lens in zip(row, "abcd", refined.values(), strict=False):
         for solver, (colour, marker, label) in _GRIDS.items():
-            found, style = refined[kind][solver], {"color": colour, "marker": marker}
-            axes.plot(found["resolution"], found["mean_sr_t"], label=f"{label}: mean", **style)
-            axes.plot(found["resolution"], found["min_sr_t"], ":", markerfacecolor="w", label="worst angle", **style)
+            points, found = list(map(float, lens.grids[solver])), lens.grids[solver].values()
+            style = {"color": colour, "marker": marker}
+            axes.plot(points, [grid.mean_sr_t for grid in found], label=f"{label}: mean", **style)
+            axes.plot(points, [grid.min_sr_t for grid in found], ":", markerfacecolor="w", label="worst angle", **style)
         axes.set(xlabel="Grid points per wavelength", xlim=(0, None))
-        title(axes, letter, f"The {name} lens, {best_of(refined['starts'])}")
+        title(axes, letter, f"{sentence(lens.name)}, {best_of(lens.starts)}")
     row[0].set(ylabel=r"$\mathrm{SR}\cdot T$")
-    row[0].legend(loc="lower center", ncols=2)
+    row[1].legend(loc="lower center")
     return figure

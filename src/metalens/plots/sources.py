@@ -2,34 +2,59 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from matplotlib.figure import Figure
 
 from metalens.checks import require_choice, require_number
-from metalens.io.tree import Tree, load_tree
+from metalens.errors import InputError
+from metalens.io.spec import Plain
+from metalens.lens_view import LensView
+from metalens.optimize.state import Kind
 from metalens.plots.style import WIDTHS
+from metalens.study.results import Limits, Point, Points, load_result
+
+Result = TypeVar("Result")
+_KINDS = {"graded": Kind.GRADED, "final": Kind.FINAL, "binary": Kind.FINAL}
 
 
 @dataclass(frozen=True)
 class Sources:
-    """`sources["key"]` is a setting of conf/figure/, and `sources.result(name)` a file of data/results/."""
+    """`sources["key"]` is a setting of conf/figure/, and the methods read data/results/."""
 
-    settings: Tree
+    settings: Plain
     data: Path
 
     def __getitem__(self, key: str) -> Any:
         return self.settings[key]
 
-    def result(self, name: str) -> Tree:
-        """One result."""
-        return load_tree(self.data / "results" / f"{name}.npz")
+    def result(self, cls: type[Result], name: str) -> Result:
+        """Any result."""
+        return load_result(cls, self.data, name)
+
+    def point(self, study: str) -> Point:
+        """A study of one geometry."""
+        return self.result(Point, study)
+
+    def points(self, study: str) -> Points:
+        """A study of several."""
+        return self.result(Points, study)
+
+    def limits(self) -> Limits:
+        """The bounds."""
+        return self.result(Limits, "bounds")
 
     @property
-    def kind(self) -> str:
-        """Which of a run's two lenses to show, by its name in the results."""
-        require_choice("figure.lens", self["lens"], ("graded", "binary"))
-        return "design" if self["lens"] == "binary" else "graded"
+    def kind(self) -> Kind:
+        """Which of a run's two lenses `figure.lens` asks for."""
+        require_choice("figure.lens", self["lens"], tuple(_KINDS))
+        return _KINDS[self["lens"]]
+
+    def view(self, point: Point) -> LensView:
+        """That lens's picture."""
+        if (view := point.of_kind(self.kind).view) is None:
+            raise InputError("That study has no pictures of its lenses; name a study of one geometry.")
+        return view
 
     @property
     def width(self) -> float:

@@ -1,14 +1,16 @@
 """Fig. 1: the geometry, and focusing efficiency against NA."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Arc
 
-from metalens.io.tree import Tree
-from metalens.manuscript.literature import read_survey
+from metalens.manuscript.literature import Published, read_survey
 from metalens.plots.sources import Sources
-from metalens.plots.style import BLUE, D_IN, D_OPT, D_OUT, GREEN, GREY, PINK, RED, best_of, title
+from metalens.plots.style import BLUE, D_IN, D_OPT, D_OUT, GREY, LENS_STYLES, ORANGE, RED, title
+from metalens.solver.settings import grid_label
 
 
 def _dimension(axes: Axes, start: tuple[float, float], end: tuple[float, float], label: str) -> None:
@@ -28,7 +30,7 @@ def _schematic(axes: Axes) -> None:
     axes.text(0, -thick / 2, "metalens", ha="center", va="center")
     for angle, colour in ((0, BLUE), (tilt, RED)):
         back, focus = 0.42 * np.tan(angle), focal * np.tan(angle)
-        beam: Tree = {"color": colour, "alpha": 0.25, "linewidth": 0}
+        beam: dict[str, Any] = {"color": colour, "alpha": 0.25, "linewidth": 0}
         axes.fill([-inner, inner, inner - back, -inner - back], [-thick, -thick, -thick - 0.42, -thick - 0.42], **beam)
         axes.fill([-1, 1, focus], [0, 0, focal], **beam)
         axes.plot(focus, focal, "o", color=colour, zorder=3)
@@ -49,33 +51,53 @@ def _schematic(axes: Axes) -> None:
     axes.set_axis_off()
 
 
-def _literature(axes: Axes, rows: list[Tree]) -> None:
-    for band, colour, marker, label in (("single", PINK, "s", "one wavelength"), ("broad", GREEN, "^", "broadband")):
-        chosen = [row for row in rows if row["band"] == band and row["reference"].startswith("[")]
-        na = [np.mean(row["apertures"]) for row in chosen]
-        low, high = (100 * np.array([row[key] for row in chosen]) for key in ("low", "high"))
-        bars: Tree = {"color": colour, "markersize": 3, "elinewidth": 0.6, "capsize": 1.5, "markeredgewidth": 0.6}
-        axes.errorbar(na, (low + high) / 2, (high - low) / 2, fmt=marker, label=f"earlier, {label}", **bars)
+def _literature(axes: Axes, rows: list[Published]) -> None:
+    for band, colour, marker, label in (("single", GREY, "s", "one wavelength"), ("broad", ORANGE, "v", "broadband")):
+        chosen = [row for row in rows if row.cells["band"] == band and row.earlier]
+        low, high = 100 * np.array([(row.low, row.high) for row in chosen]).T
+        bars: dict[str, Any] = {"markersize": 3, "elinewidth": 0.6, "capsize": 1.5, "markeredgewidth": 0.6}
+        na = [np.mean(row.apertures) for row in chosen]
+        axes.errorbar(
+            na, (low + high) / 2, (high - low) / 2, fmt=marker, color=colour, label=f"earlier, {label}", **bars
+        )
+
+
+def _wide_field_lenses(axes: Axes, close_up: Axes, sources: Sources, rows: list[Published]) -> str:
+    """They share one NA and nearly one value, so `close_up` sets them side by side. Returns the name of the grid."""
+    points = [sources.point(study) for study in ("replica-fig3", "fig3")]
+    marks: list[tuple[str, float, dict[str, Any]]] = [
+        ("the paper reports", row.low, {"color": "k", "marker": "x", "linestyle": ""})
+        for row in rows
+        if not row.earlier
+    ]
+    for point, kind in [(each, kind) for each in points for kind in each.kinds]:
+        name = point.name(kind)
+        marks.append((name, point.of_kind(kind).mean_focusing_efficiency, LENS_STYLES[name].points))
+    for place, (name, efficiency, style) in enumerate(marks):
+        close_up.plot(place, 100 * efficiency, label=name, **style)
+    values = [100 * efficiency for _, efficiency, _ in marks]
+    low, high, na = min(values) - 1.5, max(values) + 1.5, points[0].lens.na
+    axes.fill(
+        [na - 0.012, na + 0.012, na + 0.012, na - 0.012], [low, low, high, high], color=RED, alpha=0.5, linewidth=0
+    )
+    axes.annotate("(c)", (na, high), (0, 2), textcoords="offset points", ha="center", fontsize=7.5)
+    close_up.set(xlim=(-0.7, len(marks) - 0.3), ylim=(low, high), xticks=[], xlabel=f"NA {na:g}")
+    return grid_label(points[0].final.grid)
 
 
 def draw(sources: Sources) -> Figure:
     """The schematic beside the survey."""
-    figure, limits, fig3 = sources.figure(), sources.result("bounds")["limits"], sources.result("fig3")
-    left, right = figure.subplots(1, 2, width_ratios=[1, 1.5])
+    figure, limits, rows = sources.figure(), sources.limits().focusing, read_survey(sources.data, "table_s1")
+    left, survey, close_up = figure.subplots(1, 3, width_ratios=[1, 1.15, 0.25])
     _schematic(left)
     left.set_anchor("N")
     title(left, "a")
-    right.plot(limits["na"], 100 * limits["optimal"], color="k", label=f"limit, ${D_IN}={D_OPT}$")
-    right.plot(limits["na"], 100 * limits["equal"], color="k", linestyle="--", label=f"limit, ${D_IN}={D_OUT}$")
-    rows = read_survey(sources.data, "table_s1")
-    for row in (row for row in rows if not row["reference"].startswith("[")):
-        right.plot(row["apertures"], [100 * row["low"]], "x", color=GREY, markersize=8, label=row["reference"])
-    for kind, style in (("graded", {"color": BLUE, "marker": "o"}), ("design", {"color": RED, "marker": "D"})):
-        label = "ours, graded" if kind == "graded" else "ours, binary"
-        efficiency = 100 * fig3[kind]["mean_focusing_efficiency"]
-        right.plot(fig3["lens"]["na"], efficiency, linestyle="", markersize=3, label=label, **style)
-    _literature(right, rows)
-    right.set(xlabel="Numerical aperture", ylabel="Focusing efficiency (%)", xlim=(0.05, 1), ylim=(0, 100))
-    right.legend(loc="center left", bbox_to_anchor=(1, 0.5))
-    title(right, "b", f"Ours: {best_of(fig3['starts'])} ({fig3['design']['grid']})")
+    survey.plot(limits.na, 100 * limits.optimal, color="k", label=f"limit, ${D_IN}={D_OPT}$")
+    survey.plot(limits.na, 100 * limits.equal, color="k", linestyle="--", label=f"limit, ${D_IN}={D_OUT}$")
+    _literature(survey, rows)
+    grid = _wide_field_lenses(survey, close_up, sources, rows)
+    survey.set(xlabel="Numerical aperture", ylabel="Focusing efficiency (%)", xlim=(0.05, 1), ylim=(0, 100))
+    figure.legend(loc="outside right center")
+    title(survey, "b", f"Simulated on {grid}")
+    title(close_up, "c")
     return figure

@@ -9,11 +9,13 @@ from metalens.plots.style import D_OUT, title
 
 def draw(sources: Sources) -> Figure:
     """A row for each lens: Li and Hsu, then Miller."""
-    figure, bounds = sources.figure(), sources.result("bounds")
-    for (left, right), letters, size in zip(figure.subplots(2, 2), ("ab", "cd"), ("small", "large"), strict=True):
-        which = rf"${D_OUT}={bounds[size]['lens']['d_out']:g}\lambda$"
-        bound_panels.spreading(left, bounds[size])
+    figure, bounds = sources.figure(), sources.limits()
+    for (left, right), letters, case in zip(
+        figure.subplots(2, 2), ("ab", "cd"), (bounds.small, bounds.large), strict=True
+    ):
+        which = rf"${D_OUT}={case.lens.d_out:g}\lambda$"
+        bound_panels.spreading(left, case)
         title(left, letters[0], f"Li & Hsu, {which}")
-        bound_panels.miller(right, bounds[size])
+        bound_panels.miller(right, case)
         title(right, letters[1], f"Miller, {which}")
     return figure

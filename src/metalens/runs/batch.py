@@ -3,24 +3,29 @@
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Any
 
 from metalens.checks import require_count
 from metalens.errors import MetalensError
-from metalens.io.atomic import write_bytes, write_json
-from metalens.io.stored import DamagedFileError, read_versioned_json
+from metalens.io.atomic import write_bytes
+from metalens.io.records import save_record, to_json
+from metalens.io.spec import Plain
+from metalens.io.stored import DamagedFileError
+from metalens.job import Job
+from metalens.optimize.state import Kind
 from metalens.runs.display import progress_bar
-from metalens.runs.folder import claim
-from metalens.runs.job import Job
+from metalens.runs.folder import changed_settings, claim
 from metalens.runs.local import Local
+from metalens.runs.outcome import Outcome, Score, StartRow, load_outcome, load_rows, save_rows
 from metalens.runs.slurm import Slurm
-from metalens.runs.start import START_FILES, Start
+from metalens.runs.start import START_FILES, Start, start_folder
 
 Launcher = Local | Slurm
 _log = logging.getLogger(__name__)
-_PRODUCTS = (*START_FILES, "starts", "summary.png", "config.yaml")
+GRADED_HISTORY = "graded-history.npz"  # only where the two best lenses come from different starts
+TOP_FILES = (*START_FILES, GRADED_HISTORY, "starts.csv")
+_PRODUCTS = (*TOP_FILES, "starts", "summary.png", "config.yaml")
 
 
 @dataclass(frozen=True)
@@ -41,22 +46,31 @@ class Run:
         """The starts that are asked for."""
         return [Start(self.job, self.seed + number, self.out.absolute()) for number in range(self.count)]
 
+    @property
+    def settings(self) -> Plain:
+        """What the folder belongs to. The number of starts is no setting: raising it only adds starts."""
+        return {**to_json(self.job), "seed": self.seed}
+
+    def holds_its_lenses(self) -> bool:
+        """Whether the top of the folder is complete, and comes from these settings."""
+        record = self.out / "design.run.json"
+        complete = all(path.exists() for path in (record, *(self.out / name for name in START_FILES)))
+        return complete and not changed_settings(record, self.settings)
+
     @contextmanager
     def claimed(self) -> Iterator[None]:
-        """Hold the folder. The number of starts is no setting: raising it only adds starts."""
-        with claim(self.out, "design", {**self.job.as_dict(), "seed": self.seed}, _PRODUCTS):
+        """Hold the folder."""
+        with claim(self.out, "design", self.settings, _PRODUCTS):
             yield
 
     def contenders(self) -> list[Path]:
-        """The folders of all finished starts, also beyond `count`; and `out`, if its lenses' starts were deleted."""
+        """The folders of all finished starts, also beyond `count`; and `out`, if some of its starts are gone."""
         names = (path.name.removeprefix("seed-") for path in self.out.glob("starts/seed-*"))
         seeds = sorted(int(name) for name in names if name.isdigit())
         folders = {seed: start.folder for seed in seeds if (start := Start(self.job, seed, self.out)).finished()}
         with suppress(DamagedFileError):
-            if all((self.out / name).exists() for name in START_FILES):
-                top = read_versioned_json(self.out / "metrics.json", "seed", "graded")
-                if not {top["seed"], top["graded"]["seed"]} <= set(folders):
-                    return [*folders.values(), self.out]
+            if self.holds_its_lenses() and not {score.seed for score in load_outcome(self.out).starts} <= set(folders):
+                return [*folders.values(), self.out]
         return list(folders.values())
 
 
@@ -84,21 +98,39 @@ def raise_failures(failures: Sequence[str], total: int) -> None:
         raise MetalensError(f"{len(failures)} of {total} starts failed; the same command retries them. {listed}")
 
 
-def promote(folders: Sequence[Path], out: Path) -> dict[str, Any]:
+def _graded_history(folder: Path, outcome: Outcome) -> bytes | None:
+    """The history of the start that gave a folder's graded lens, if that is still known."""
+    seed = outcome.graded.seed
+    places = (
+        [folder / "history.npz"]
+        if seed == outcome.seed
+        else [start_folder(folder, seed) / "history.npz", folder / GRADED_HISTORY]
+    )
+    return next((path.read_bytes() for path in places if path.exists()), None)
+
+
+def promote(folders: Sequence[Path], out: Path) -> Outcome:
     """Copy the final and the graded lens of highest mean SR·T among the finished starts in `folders` to `out`.
 
     Returns the new metrics.json. `out` may itself be among the folders, to defend the lenses that it holds.
     """
-    results = {folder: read_versioned_json(folder / "metrics.json", "mean_sr_t", "graded") for folder in folders}
-    best = max(folders, key=lambda folder: results[folder]["mean_sr_t"])
-    graded = max(folders, key=lambda folder: results[folder]["graded"]["mean_sr_t"])
-    for folder, name in ((graded, "graded.npz"), (best, "design.npz"), (best, "history.npz")):
+    outcomes = {folder: load_outcome(folder) for folder in folders}
+    best = max(folders, key=lambda folder: outcomes[folder].mean_sr_t)
+    graded = max(folders, key=lambda folder: outcomes[folder].graded.mean_sr_t)
+    known: dict[int, StartRow] = {}
+    for folder, outcome in outcomes.items():
+        for row in load_rows(folder) if outcome.starts else [outcome.row()]:
+            known.setdefault(row.seed, row)
+    rows = [known[seed] for seed in sorted(known)]
+    scores = [Score(*(getattr(row, field.name) for field in fields(Score))) for row in rows]
+    top = replace(outcomes[best], graded=outcomes[graded].graded, starts=scores)
+
+    if top.graded.seed != top.seed and (history := _graded_history(graded, outcomes[graded])):
+        write_bytes(out / GRADED_HISTORY, history)
+    else:
+        (out / GRADED_HISTORY).unlink(missing_ok=True)
+    for folder, name in ((graded, Kind.GRADED.file), (best, Kind.FINAL.file), (best, "history.npz")):
         write_bytes(out / name, (folder / name).read_bytes())
-    rows: dict[int, dict[str, Any]] = {}
-    for result in results.values():
-        row = {key: result[key] for key in ("seed", "mean_sr_t", "min_sr_t")}
-        for each in result.get("starts", [{**row, "graded_mean_sr_t": result["graded"]["mean_sr_t"]}]):
-            rows.setdefault(each["seed"], each)
-    metrics = {**results[best], "graded": results[graded]["graded"], "starts": [rows[seed] for seed in sorted(rows)]}
-    write_json(out / "metrics.json", metrics)
-    return metrics
+    save_rows(rows, out)
+    save_record(top, out / "metrics.json")
+    return top

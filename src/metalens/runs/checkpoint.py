@@ -5,9 +5,16 @@ from pathlib import Path
 import numpy as np
 
 from metalens.io.atomic import write_npz
+from metalens.io.records import load_record, save_record
 from metalens.io.stored import FORMAT_VERSION, read_versioned_npz
 from metalens.optimize.driver import Result
-from metalens.optimize.state import HISTORY_COLUMNS, State
+from metalens.optimize.state import History, Kind, Milestone, State
+
+
+class Course(History):
+    """history.npz: the milestones, and `snapshots` [stage, pixel]."""
+
+    snapshots: np.ndarray
 
 
 def save_checkpoint(state: State, path: Path) -> None:
@@ -22,22 +29,23 @@ def save_checkpoint(state: State, path: Path) -> None:
 def load_checkpoint(path: Path) -> State:
     """The inverse of `save_checkpoint`."""
     arrays = read_versioned_npz(path, "density", "history", "snapshots")
-    kinds = [name.removeprefix("best_") for name in arrays if name.startswith("best_")]
+    kinds = [kind for kind in Kind if f"best_{kind}" in arrays]
+    history = [Milestone(*row) for row in arrays["history"].tolist()]
     return State(
         density=arrays["density"],
-        evaluations=int(arrays["history"][-1, 0]),
+        evaluations=int(history[-1].evaluations),
         best={kind: arrays[f"best_{kind}"] for kind in kinds},
         scores={kind: float(arrays[f"score_{kind}"]) for kind in kinds},
-        history=[tuple(row) for row in arrays["history"].tolist()],
+        history=history,
         snapshots=list(arrays["snapshots"]),
     )
 
 
 def save_history(result: Result, path: Path) -> None:
     """Write a finished start's figures and snapshots, stage by stage."""
-    write_npz(path, {"format_version": FORMAT_VERSION, **result.history, "snapshots": result.snapshots})
+    save_record(Course(**result.history, snapshots=result.snapshots), path)
 
 
-def load_history(path: Path) -> dict[str, np.ndarray]:
-    """`HISTORY_COLUMNS` by stage, and `snapshots` [stage, variable]."""
-    return read_versioned_npz(path, *HISTORY_COLUMNS, "snapshots")
+def load_history(path: Path) -> Course:
+    """The inverse of `save_history`."""
+    return load_record(Course, path)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
-from metalens.optimize.driver import planned_evaluations
+from metalens.runs.outcome import load_outcome
 from metalens.runs.start import Start
 
 _FORMAT = "{percentage:3.0f}%|{bar}| {n}/{total} evaluations [{elapsed}, {remaining} left]{postfix}"
@@ -16,7 +16,7 @@ _FORMAT = "{percentage:3.0f}%|{bar}| {n}/{total} evaluations [{elapsed}, {remain
 @contextmanager
 def progress_bar(starts: Sequence[Start], done: Sequence[int]) -> Iterator[None]:
     """Show evaluations, time left, and the latest lossless mean and worst angle of the leading start."""
-    totals, counts = [planned_evaluations(start.job.optimizer) for start in starts], list(done)
+    totals, counts = [start.job.optimizer.evaluations for start in starts], list(done)
     figures: dict[int, tuple[float, float]] = {}
     finished: set[int] = set()
     bar = tqdm(total=sum(totals), initial=sum(counts), bar_format=_FORMAT, dynamic_ncols=True, smoothing=0)
@@ -27,13 +27,13 @@ def progress_bar(starts: Sequence[Start], done: Sequence[int]) -> Iterator[None]
             if number in finished:
                 continue
             if now := start.progress():
-                counts[number] = int(now["evaluations"])
-                if "mean" in now:
-                    figures[number] = now["mean"], now["worst"]
+                counts[number] = now.evaluations
+                if now.mean is not None and now.worst is not None:
+                    figures[number] = now.mean, now.worst
             elif all((start.folder / name).exists() for name in ("metrics.json", "design.npz")):
                 finished.add(number)
-                counts[number], metrics = totals[number], start.metrics()
-                figures[number] = metrics["mean_sr_t"], metrics["min_sr_t"]
+                counts[number], outcome = totals[number], load_outcome(start.folder)
+                figures[number] = outcome.mean_sr_t, outcome.min_sr_t
         parts = ["mean {:.3f}, worst {:.3f}".format(*max(figures.values()))] if figures else []
         parts += [f"{len(finished)}/{len(starts)} starts done"] if len(starts) > 1 else []
         bar.n = sum(counts)

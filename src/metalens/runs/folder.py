@@ -9,29 +9,32 @@ from filelock import FileLock, Timeout
 
 from metalens.errors import InputError
 from metalens.io.atomic import PARTIAL, write_json
+from metalens.io.spec import differences
 from metalens.io.stored import FORMAT_VERSION, DamagedFileError, read_versioned_json
-from metalens.io.tree import flatten
 
 LOCK = ".lock"
 _LOCK_PATIENCE = 2  # seconds for the workers of a killed run to let go
+
+
+def changed_settings(record: Path, settings: dict[str, Any]) -> dict[str, tuple[Any, Any]]:
+    """Those that differ between a folder's record and a request, with the value there and here."""
+    return differences(read_versioned_json(record, "settings")["settings"], settings)
 
 
 def _refuse_others(record: Path, settings: dict[str, Any], products: Sequence[str]) -> None:
     out = record.parent
     if record.exists():
         try:
-            stored = read_versioned_json(record, "settings")["settings"]
+            changed = changed_settings(record, settings)
         except DamagedFileError:
             raise InputError(
                 f"{record} is damaged, so the settings of {out} are unknown; choose another out=."
             ) from None
-        theirs, ours = flatten(stored, "."), flatten(settings, ".")
-        # A key that the record lacks is newer than the record, and says nothing against it.
-        changed = [
-            f"{key}={value} there, {ours[key]} here" for key, value in theirs.items() if ours.get(key, value) != value
-        ]
         if changed:
-            raise InputError(f"{out} holds other settings ({'; '.join(changed[:3])}); choose another out=.")
+            listed = "; ".join([f"{key}={there} there, {here} here" for key, (there, here) in changed.items()][:3])
+            raise InputError(
+                f"{out} holds other settings ({listed}); give those to go on there, or choose another out=."
+            )
     elif taken := [name for name in products if (out / name).exists()]:
         raise InputError(f"{out} already holds {taken[0]} from something else; choose another out=.")
 

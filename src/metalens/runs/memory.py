@@ -7,11 +7,11 @@ from pathlib import Path
 
 import psutil
 
+from metalens.assessment import other_solver
 from metalens.errors import InputError
+from metalens.job import Job
 from metalens.lens import Lens
 from metalens.optimize.settings import Mma
-from metalens.report import other_solver
-from metalens.runs.job import Job
 from metalens.solver.grid import cell_counts
 from metalens.solver.settings import Solver
 

@@ -6,24 +6,34 @@ import logging
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
+import numpy as np
 from filelock import FileLock
 from threadpoolctl import threadpool_limits
 
-from metalens.io.atomic import write_json
+from metalens.assessment import assess
 from metalens.io.design_file import load_design, save_design
-from metalens.io.stored import FORMAT_VERSION, DamagedFileError, read_versioned_json
+from metalens.io.records import save_record
+from metalens.io.stored import DamagedFileError
+from metalens.job import Job
 from metalens.optimize.driver import optimise
-from metalens.optimize.state import State
-from metalens.report import report
+from metalens.optimize.state import Kind, State
 from metalens.runs.checkpoint import load_checkpoint, load_history, save_checkpoint, save_history
 from metalens.runs.folder import LOCK
-from metalens.runs.job import Job
+from metalens.runs.outcome import Outcome, SeededFigures, load_outcome
 
 _log = logging.getLogger(__name__)
 _PROGRESS_INTERVAL = 0.5  # seconds
 START_FILES = ("graded.npz", "design.npz", "history.npz", "metrics.json")
+
+
+@dataclass(frozen=True)
+class Progress:
+    """progress.json: the latest count, and the mean and the worst angle once a stage has ended."""
+
+    evaluations: int
+    mean: float | None = None
+    worst: float | None = None
 
 
 def start_folder(out: Path, seed: int) -> Path:
@@ -44,19 +54,15 @@ class Start:
         """This start's own folder."""
         return start_folder(self.out, self.seed)
 
-    def metrics(self) -> dict[str, Any]:
-        """The figures of a finished start: those of its final lens, and of its graded one under `graded`."""
-        return read_versioned_json(self.folder / "metrics.json", "mean_sr_t", "graded")
-
     def finished(self) -> bool:
         """Whether all its files are there and whole. A damaged one is named, and the start counts as open."""
         if not all((self.folder / name).exists() for name in START_FILES):
             return False
         try:
-            self.metrics()
+            load_outcome(self.folder)
             load_history(self.folder / "history.npz")
-            for name in ("graded.npz", "design.npz"):
-                load_design(self.folder / name)
+            for kind in Kind:
+                load_design(self.folder / kind.file)
         except DamagedFileError as damage:
             self._set_aside(damage.path)
             return False
@@ -76,11 +82,11 @@ class Start:
             self._set_aside(damage.path)
             return None
 
-    def progress(self) -> dict[str, float] | None:
-        """The latest `evaluations`, and `mean` and `worst` once known. A file, so it works across a cluster."""
+    def progress(self) -> Progress | None:
+        """How far a running start is. A file, so it works across a cluster."""
         try:
-            return json.loads((self.folder / "progress.json").read_bytes())
-        except (OSError, ValueError):
+            return Progress(**json.loads((self.folder / "progress.json").read_bytes()))
+        except (OSError, TypeError, ValueError):
             return None
 
     def run(self, threads: int = 1) -> None:
@@ -99,25 +105,36 @@ class Start:
             nonlocal shown
             if time.monotonic() > shown + _PROGRESS_INTERVAL:
                 shown = time.monotonic()
-                figures = dict(zip(("mean", "worst"), state.history[-1][2:4], strict=True)) if state.history else {}
+                figures = (state.history[-1].mean_sr_t, state.history[-1].min_sr_t) if state.history else ()
                 with contextlib.suppress(OSError):  # only a display
-                    (folder / "progress.json").write_text(json.dumps({"evaluations": state.evaluations, **figures}))
+                    (folder / "progress.json").write_text(json.dumps(vars(Progress(state.evaluations, *figures))))
 
+        checkpoint, began = self.checkpoint(), time.process_time()
+        earlier = checkpoint.history[-1].seconds if checkpoint else 0.0
         result = optimise(
             job.lens,
             job.optimizer,
             job.solver,
             self.seed,
+            structure=job.structure,
             threads=threads,
-            resume=self.checkpoint(),
+            resume=checkpoint,
             on_evaluation=show,
             on_stage=lambda state: save_checkpoint(state, folder / "checkpoint.npz"),
         )
-        graded = report(result.graded, job.solver, threads).as_dict()
-        final = report(result.design, job.solver, threads).as_dict() if job.optimizer.binary else graded
-        save_design(result.graded, folder / "graded.npz")
-        save_design(result.design, folder / "design.npz")
+        cpu_seconds = earlier + time.process_time() - began
+        graded = assess(result.graded, job.solver, threads).figures()
+        same = np.array_equal(result.design.epsilon, result.graded.epsilon)
+        final = graded if same else assess(result.design, job.solver, threads).figures()
+        save_design(result.graded, folder / Kind.GRADED.file)
+        save_design(result.design, folder / Kind.FINAL.file)
         save_history(result, folder / "history.npz")
-        effort = {"evaluations": int(result.history["evaluations"][-1]), "seconds": result.history["seconds"][-1]}
-        header = {"format_version": FORMAT_VERSION, "seed": self.seed, **effort}
-        write_json(folder / "metrics.json", {**header, **final, "graded": {"seed": self.seed, **graded}})
+        outcome = Outcome(
+            **vars(final),
+            seed=self.seed,
+            evaluations=int(result.history["evaluations"][-1]),
+            seconds=result.history["seconds"][-1],
+            cpu_seconds=cpu_seconds,
+            graded=SeededFigures(**vars(graded), seed=self.seed),
+        )
+        save_record(outcome, folder / "metrics.json")

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from metalens.light import NOMINAL, Wave
 from metalens.solver.settings import Solver
 
-_K0 = 2 * math.pi
 MARGIN = 1.0  # air on each side of the pixels, which the entrance and exit lines also span
 # A thinner or weaker PML amplifies evanescent waves, and an optimiser will build a laser on it.
 _PML_THICKNESS = {"spectral": 1.0, "fd": 0.5}
@@ -87,11 +87,17 @@ class Grid:
     """
 
     def __init__(
-        self, solver: Solver, shape: tuple[int, int], pixel: float, n_max: float, n_substrate: float = 1.0
+        self,
+        solver: Solver,
+        shape: tuple[int, int],
+        pixel: float,
+        n_max: float,
+        n_substrate: float = 1.0,
+        wave: Wave = NOMINAL,
     ) -> None:
         split = solver.cells_per_pixel(pixel, n_max)
         self.name, self.order, self.step = solver.describe(pixel, n_max), solver.order, pixel / split
-        self.shape = shape
+        self.shape, self.wave = shape, wave
         pml, margin = cell_counts(solver, self.step, n_substrate)
         # Elements have nodes on the faces; differences need a row of cells beyond each face.
         build, gap = (_spectral_axis, 0) if self.order == 2 else (_difference_axis, 1)
@@ -108,14 +114,14 @@ class Grid:
         self.line = self.y.points[self.window] - shape[0] * pixel / 2
         in_substrate = self.z.shares[:, : self.z.first_cell].sum(axis=1)
         background = self.z.mass + (n_substrate**2 - 1) * in_substrate
-        self.z_operator = sparse.csr_array(self.z.stiffness - _K0**2 * sparse.diags_array(background))
+        self.z_operator = sparse.csr_array(self.z.stiffness - wave.k**2 * sparse.diags_array(background))
 
     def admittance(self, ky: np.ndarray, index: float) -> np.ndarray:
         """The grid's own k_z: the flux of a unit plane wave. With the exact k_z, T would be off by O(step²)."""
-        h = self.step
+        h, k = self.step, self.wave.k * index
         if self.order == 1:
-            kz2 = (_K0 * index) ** 2 - (2 / h * np.sin(ky * h / 2)) ** 2
+            kz2 = k**2 - (2 / h * np.sin(ky * h / 2)) ** 2
             return np.sqrt(kz2 * (1 - kz2 * h**2 / 4))
-        kz2 = (_K0 * index) ** 2 - ky**2
+        kz2 = k**2 - ky**2
         q = kz2 * h**2
         return np.sqrt(kz2 * (1 - q / 12) * (1 - q / 24) / (1 - q / 8))

@@ -7,13 +7,11 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from scipy import linalg, sparse
 
-from metalens.solver import sweeps
+from metalens.solver import passes
 from metalens.solver.dense import PANEL
 from metalens.solver.grid import Grid
 from metalens.solver.mirror import unfolding
 from metalens.solver.tree import dissect
-
-_K0_SQUARED = (2 * math.pi) ** 2
 
 
 def _aligned(dtype: type, *shape: int) -> np.ndarray:
@@ -59,6 +57,7 @@ class Helmholtz:
     ) -> None:
         self.grid, self.dtype = grid, dtype
         self._fold(mirror)
+        self._place_material(mirror)
         ny, nz = len(self._stencil[1]), len(grid.z.points)
         changing = np.full((ny, nz), whole_field)
         if variable is not None:
@@ -86,29 +85,37 @@ class Helmholtz:
         self.update(epsilon)
 
     def _fold(self, mirror: bool) -> None:
-        """Restrict the y matrices to each parity: ½ Pᵀ K P keeps the rows away from the axis as they are."""
-        grid, (y_shares, z_shares) = self.grid, self.grid.pixel_shares
-        count = len(grid.y.points)
-        folds = [unfolding(count, sign) for sign in (1, -1)] if mirror else [sparse.eye_array(count, format="csr")]
-        self.copies = len(folds)
-        self._folds = [fold[grid.window] for fold in folds]
-        stiffness = [sparse.csr_array(fold.T @ grid.y.stiffness @ fold) / self.copies for fold in folds]
-        mass = folds[0].T @ grid.y.mass / self.copies
-        self._stencil = (_diagonals(stiffness[0]), mass, _diagonals(grid.z_operator), grid.z.mass)
+        """Restrict the y matrices to each parity: K ← ½ Pᵀ K P, which leaves the rows away from the axis alone."""
+        grid, count = self.grid, len(self.grid.y.points)
+        unfoldings = [unfolding(count, sign) for sign in (1, -1)] if mirror else [sparse.eye_array(count, format="csr")]
+        self.copies, self._even = len(unfoldings), unfoldings[0]
+        self._folds = [p[grid.window] for p in unfoldings]
+        stiffnesses = [sparse.csr_array(p.T @ grid.y.stiffness @ p) / self.copies for p in unfoldings]
+        mass = self._even.T @ grid.y.mass / self.copies
+        self._stencil = (_diagonals(stiffnesses[0]), mass, _diagonals(grid.z_operator), grid.z.mass)
+        # A line through the middle of elements does not separate them, so the root then takes the next too.
+        through_elements = grid.order == 2 and (count - len(mass)) % 2 == 0
+        self._root_lines = 2 if through_elements else 1
+        self._root_operators = [self._root_operator(p, k, mass) for p, k in zip(unfoldings, stiffnesses, strict=True)]
+
+    def _root_operator(self, p: sparse.csr_array, k_y: sparse.csr_array, m_y: np.ndarray) -> tuple[int, np.ndarray]:
+        """K_y⊗M_z + M_y⊗(K_z − k² M_z) on the root lines for one parity, and how many nodes it leaves out."""
+        grid, lines = self.grid, self._root_lines
+        along_y = sparse.kron(k_y[:lines, :lines], sparse.diags_array(grid.z.mass))
+        along_z = sparse.kron(sparse.diags_array(m_y[:lines]), grid.z_operator)
+        vanishes_on_axis = not p[:, :1].count_nonzero()
+        skipped = len(grid.z.points) if vanishes_on_axis else 0
+        return skipped, sparse.csr_array(along_y + along_z)[skipped:, skipped:].toarray().astype(self.dtype)
+
+    def _place_material(self, mirror: bool) -> None:
+        """Find the nodes that the material touches, and the masses that take it to them."""
+        y_shares, z_shares = self.grid.pixel_shares
         if mirror:
-            y_shares = sparse.csr_array(folds[0].T @ y_shares @ unfolding(grid.shape[0], 1)) / 2
+            y_shares = sparse.csr_array(self._even.T @ y_shares @ unfolding(self.grid.shape[0], 1)) / 2
         rows, columns = (np.flatnonzero(shares.sum(axis=1)) for shares in (y_shares, z_shares))
         self._lens = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
         self._shares = y_shares[self._lens[0]], z_shares[self._lens[1]]
         self._shares_t = tuple(sparse.csr_array(shares.T) for shares in self._shares)
-        # A line through the middle of elements does not separate them, so the root then takes the next too.
-        self._root_lines = lines = 1 + (grid.order == 2 and (count - len(mass)) % 2 == 0)
-        self._root_operators = []
-        for fold, k in zip(folds, stiffness, strict=True):
-            operator = sparse.kron(k[:lines, :lines], sparse.diags_array(grid.z.mass))
-            operator = sparse.csr_array(operator + sparse.kron(sparse.diags_array(mass[:lines]), grid.z_operator))
-            skipped = 0 if fold[:, :1].count_nonzero() else len(grid.z.points)  # an odd field is 0 on the axis
-            self._root_operators.append((skipped, operator[skipped:, skipped:].toarray().astype(self.dtype)))
 
     def _allocate(self, dtype: type) -> None:
         self._fronts, self._factors = _aligned(dtype, self.tree.fronts), _aligned(dtype, self.tree.factors)
@@ -118,9 +125,9 @@ class Helmholtz:
         return self._shares[0] @ (self._shares[1] @ pixels.T).T
 
     def _set_pixels(self, epsilon: np.ndarray) -> None:
-        self._diagonal[self._lens] = self._to_nodes(_K0_SQUARED * (1 - epsilon))
+        self._diagonal[self._lens] = self._to_nodes(self.grid.wave.k**2 * (1 - epsilon))
 
-    def _sweep(self, lanes: list[np.ndarray], task: Callable[[np.ndarray, np.ndarray], None], up: bool) -> None:
+    def _pass(self, lanes: list[np.ndarray], task: Callable[[np.ndarray, np.ndarray], None], up: bool) -> None:
         """Run task(boxes, scratch) on every lane: the slabs side by side, the spine after or before them."""
         jobs = [(lane[::-1].copy() if up else lane, s) for lane, s in zip(lanes, self._scratch, strict=True)]
         if self._pool is None:
@@ -136,7 +143,7 @@ class Helmholtz:
 
     def _factorise(self, lanes: list[np.ndarray]) -> None:
         work = self._stencil, self._diagonal, self._fronts, self._factors
-        self._sweep(lanes, lambda lane, scratch: sweeps.factorise(self.tree.boxes, lane, *work, scratch), True)
+        self._pass(lanes, lambda lane, scratch: passes.factorise(self.tree.boxes, lane, *work, scratch), True)
 
     def update(self, epsilon: np.ndarray) -> None:
         """Factorise for new values of the variable pixels."""
@@ -169,7 +176,7 @@ class Helmholtz:
         sources: np.ndarray = np.zeros((len(self._diagonal), fields.shape[1]), self.dtype)
         np.concatenate(parts, axis=1, out=sources[:, : ends[-1]])
         work = self._factors, fields
-        self._sweep(self._ported, lambda lane, s: sweeps.carry_up(boxes, lane, *work, line, sources, s), True)
+        self._pass(self._ported, lambda lane, s: passes.carry_up(boxes, lane, *work, line, sources, s), True)
 
         side = fields[boxes[0]["field"] + boxes[0]["pivots"] :][:nz]
         root: np.ndarray = np.zeros((lines * nz, fields.shape[1]), self.dtype)
@@ -182,7 +189,7 @@ class Helmholtz:
 
         output, exit_line = sources, self.grid.exit
         output[:lines] = root[exit_line::nz]
-        self._sweep(self._ported, lambda lane, _: sweeps.carry_down(boxes, lane, *work, exit_line, output), False)
+        self._pass(self._ported, lambda lane, _: passes.carry_down(boxes, lane, *work, exit_line, output), False)
         return output, root.reshape(lines, nz, -1)
 
     def transmit(self, sources: list[np.ndarray]) -> list[np.ndarray]:
@@ -198,7 +205,7 @@ class Helmholtz:
         if self._overlaps.shape[2] != groups:
             self._overlaps = np.zeros((*self._diagonal.shape, groups), self.dtype)
         work = self._factors, self._fields[0], adjoint, self._overlaps, self._sums
-        self._sweep(self._live, lambda lane, _: sweeps.overlap(self.tree.boxes, lane, *work), False)
+        self._pass(self._live, lambda lane, _: passes.overlap(self.tree.boxes, lane, *work), False)
 
     def gradient(self, monitors: list[np.ndarray], *, each: bool = False) -> np.ndarray:
         """d/dε of Σ monitor · output over the columns of the last `transmit`, valid on the variable pixels.
@@ -215,7 +222,7 @@ class Helmholtz:
         nodes = self._overlaps[self._lens]
         rows = (self._shares_t[0] @ nodes.reshape(len(nodes), -1)).reshape(-1, *nodes.shape[1:])
         pixels = self._shares_t[1] @ rows.transpose(1, 0, 2).reshape(rows.shape[1], -1)
-        result = _K0_SQUARED * pixels.reshape(len(pixels), len(rows), groups).transpose(1, 0, 2)
+        result = self.grid.wave.k**2 * pixels.reshape(len(pixels), len(rows), groups).transpose(1, 0, 2)
         return result if each else result[..., 0]
 
     def rounding_error(self) -> tuple[float, float]:
@@ -223,7 +230,7 @@ class Helmholtz:
 
         Both come from the sum of all columns, so they cost one field rather than all of them.
         """
-        return sweeps.weigh_residual(self._stencil, self._diagonal, self._sums, self._checked)
+        return passes.weigh_residual(self._stencil, self._diagonal, self._sums, self._checked)
 
     def field(self, source: np.ndarray) -> np.ndarray:
         """The field [window node, z node] of one source [window node]. Needs `whole_field`."""

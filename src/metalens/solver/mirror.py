@@ -14,3 +14,8 @@ def unfolding(count: int, sign: int) -> sparse.csr_array:
 def unfold(half: np.ndarray, count: int) -> np.ndarray:
     """The symmetric array of `count` rows whose upper half is `half`."""
     return np.concatenate([half[::-1][: count // 2], half])
+
+
+def upper_half(whole: np.ndarray) -> np.ndarray:
+    """The rows with y ≥ 0: the inverse of `unfold`."""
+    return whole[len(whole) // 2 :]

@@ -61,3 +61,10 @@ class Solver:
         """The grid's name, as printed beside every figure of merit."""
         kind = "spectral elements" if self.name == "spectral" else "finite differences"
         return f"{kind}, λ/{self.cells_per_pixel(pixel, n_max) / pixel:.4g}"
+
+
+def grid_label(name: str) -> str:
+    """A grid by its points per wavelength. In a stored name λ/40 is 80 for elements, and 40 for differences."""
+    kind, _, cells = name.partition(", λ/")
+    elements = kind == "spectral elements"
+    return f"{'elements' if elements else 'differences'}, {float(cells) * (1 + elements):.4g} points/λ"

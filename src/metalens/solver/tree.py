@@ -234,7 +234,7 @@ def dissect(changing: np.ndarray, first_line: int, ports: tuple[int, int], step:
         stacked = members[~kept[members]]
         boxes["front"][stacked] += fronts + height * (boxes["depth"][stacked] % 2).astype(np.int64)
         fronts += 2 * height
-        # No sweep visits a fixed box without a port, so all of them share one scratch factor.
+        # No pass visits a fixed box without a port, so all of them share one scratch factor.
         unvisited = members[~live[members] & ~ported[members]]
         boxes["factor"][unvisited] = factors
         factors += int(factor_size[unvisited].max(initial=0))

@@ -1,58 +1,41 @@
-"""The frames of the two videos."""
+"""The frames of the two videos, which show the Fig. 3 lens of the paper's method."""
 
-from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
 
-from metalens.design import Design
 from metalens.io.design_file import load_design
-from metalens.io.tree import Tree
+from metalens.lens_view import Scan, spot_profiles
 from metalens.optics.fields import field_maps
-from metalens.optics.metrics import evaluate
-from metalens.portrait import spot_profiles
+from metalens.optics.metrics import Simulation
 from metalens.runs.checkpoint import load_history
-from metalens.solver.mirror import unfold
+from metalens.structure.pixels import PixelDensities
+from metalens.study.results import FieldScan, Frame, Progress
 from metalens.study.stored import only_run
 
-_SWEEP_ANGLES = 31  # from the axis to the edge of the FOV
+_STUDY = "replica-fig3"
+_ANGLES = 31  # from the axis to the edge of the FOV
 
 
-def progress(data: Path) -> Tree:
-    """The start that gave the binary Fig. 3 lens, simulated from its snapshot after each stage."""
-    run = only_run(data, "fig3")
-    lens, history, frames = run.job.lens, load_history(run.out / "history.npz"), {}
-    region = lens.region()[lens.shape[0] // 2 :]
-    for number, (snapshot, evaluations) in enumerate(zip(history["snapshots"], history["evaluations"], strict=True)):
-        half = np.ones(region.shape)
-        half[region] = lens.permittivity(snapshot / 255)
-        design = Design(lens, unfold(half, lens.shape[0]))
-        metrics = evaluate(design, run.job.solver)
-        frames[str(number)] = {
-            "evaluations": int(evaluations),
-            "epsilon": design.epsilon.astype(np.float32),
-            "grid": metrics.grid,
-            "scan": {"angles": metrics.angles, "sr": metrics.sr, "t": metrics.t, "sr_t": metrics.sr_t},
-            "spots": spot_profiles(lens, metrics),
-        }
-    return {"lens": asdict(lens), "starts": run.count, "frames": frames}
+def progress(data: Path) -> Progress:
+    """The best start, simulated from its snapshot after each stage that changed it."""
+    run = only_run(data, _STUDY)
+    lens, history = run.job.lens, load_history(run.out / "history.npz")
+    snapshots, frames, ports = history["snapshots"], {}, None
+    for number in np.flatnonzero(np.append(True, (snapshots[1:] != snapshots[:-1]).any(axis=1))):
+        simulation = Simulation(PixelDensities(lens).design(snapshots[number] / 255), run.job.solver)
+        ports = ports or simulation.ports()
+        metrics, epsilon = simulation.through(ports), simulation.design.epsilon.astype(np.float32)
+        evaluations = int(history["evaluations"][number])
+        frames[str(number)] = Frame(evaluations, epsilon, metrics.grid, Scan.of(metrics), spot_profiles(lens, metrics))
+    return Progress(lens, run.count, frames)
 
 
-def sweep(data: Path) -> Tree:
-    """The field of the binary Fig. 3 lens for angles ≥ 0; the others are their mirror images."""
-    run = only_run(data, "fig3")
-    design, angles, fields = (
-        load_design(run.out / "design.npz"),
-        np.linspace(0, run.job.lens.fov / 2, _SWEEP_ANGLES),
-        [],
-    )
-    for picture in field_maps(design, np.sin(np.radians(angles)), run.job.solver):
-        fields.append(picture.values.astype(np.complex64))
-    return {
-        "lens": asdict(design.lens),
-        "starts": run.count,
-        "angles": angles,
-        "y": picture.y,
-        "z": picture.z,
-        "fields": fields,
-    }
+def field_scan(data: Path) -> FieldScan:
+    """The field of the best lens, angle by angle."""
+    run = only_run(data, _STUDY)
+    design, angles = load_design(run.out / "design.npz"), np.linspace(0, run.job.lens.fov / 2, _ANGLES)
+    fields = []
+    for field in field_maps(design, np.sin(np.radians(angles)), run.job.solver):
+        fields.append(field.values.astype(np.complex64))
+    return FieldScan(design.lens, run.count, angles, field.y, field.depth, np.array(fields))

@@ -5,47 +5,55 @@ from pathlib import Path
 
 import numpy as np
 
-from metalens.bounds.ceiling import passive_ceiling
+from metalens.bounds.ceiling import certified_ceiling
 from metalens.bounds.efficiency import efficiency_bound, optimal_aperture
 from metalens.bounds.matrix import angular_matrix, spatial_matrix
-from metalens.bounds.thickness import LI_HSU_WINDOW, lateral_spreading
-from metalens.io.tree import Tree
-from metalens.lens import Lens
+from metalens.bounds.thickness import LI_HSU_WINDOW
+from metalens.bounds.view import view_bounds
+from metalens.lens import Lens, angle_shares
 from metalens.optics.ideal import ideal_spots
 from metalens.optics.spots import output_spectrum
-from metalens.portrait import bounds_portrait
+from metalens.study.results import Curve, FocusingLimits, LensBounds, Limits, Power
 from metalens.study.stored import only_run
 
-_WINDOWS = (0.0, 0.4, 0.6, LI_HSU_WINDOW, 0.7, 0.8, 1.0)
-_APERTURES = (*np.linspace(0.1, 0.9, 17).round(2), 0.93, 0.95)  # NA
+_WINDOWS = np.array([0.0, 0.4, 0.6, LI_HSU_WINDOW, 0.7, 0.8, 1.0])
+_APERTURES = np.array([*np.linspace(0.1, 0.9, 17).round(2), 0.93, 0.95])  # NA
+CEILING_EFFORT = 2e9  # enough for three digits, at a small part of the default's time
 
 
-def _of_one_lens(lens: Lens) -> Tree:
-    portrait, spreading = bounds_portrait(lens), lateral_spreading(lens)
+def _exact_peak(lens: Lens, d_in_opt: float) -> float:
+    """The highest N_eff / N_in near D_in^opt, which is itself the wide end of a flat top."""
+    pixels = round(d_in_opt / lens.pixel)
+    widths = np.arange(max(1, round(0.9 * pixels)), pixels + 1) * lens.pixel
+    return round(float(max(widths, key=lambda width: efficiency_bound(lens, width))), 10)
+
+
+def _of_one_lens(lens: Lens) -> LensBounds:
+    view = view_bounds(lens)
     matrices = {"angular": angular_matrix(lens, lens.d_out), "spatial": spatial_matrix(lens, lens.d_out)}
-    return {
-        **portrait,
-        "windows": {"share": _WINDOWS, "bound": [spreading.bound(portrait["bounds"]["d_in_opt"], w) for w in _WINDOWS]},
-        "matrices": {
-            name: {"power": np.abs(t.values).astype(np.float32) ** 2, "inputs": t.inputs, "outputs": t.outputs}
-            for name, t in matrices.items()
+    return LensBounds(
+        **vars(view),
+        matrices={
+            name: Power(np.abs(t.values).astype(np.float32) ** 2, t.inputs, t.outputs) for name, t in matrices.items()
         },
-    }
+        windows=Curve(_WINDOWS, np.array([view.spreading.bound(view.bounds.d_in_opt, share) for share in _WINDOWS])),
+        peak=_exact_peak(lens, view.bounds.d_in_opt),
+    )
 
 
 def focusing_limits(lens: Lens) -> tuple[float, float]:
     """N_eff / N_in times the ideal lens's mean focusing efficiency, for d_in = d_out and for D_in^opt."""
-    sines = lens.sines()[lens.sines() >= 0]
+    sines = lens.half_sines()
     spots = ideal_spots(lens, output_spectrum(lens, sines, lens.d_out), sines)
-    ideal = float(np.average(spots.flux_within(3 * spots.fwhm()), weights=np.where(sines > 0, 2, 1)))
+    ideal = float(angle_shares(sines) @ spots.flux_within(3 * spots.fwhm()))
     return ideal * efficiency_bound(lens, lens.d_out), ideal * efficiency_bound(lens, optimal_aperture(lens))
 
 
-def compute(data: Path) -> Tree:
+def compute(data: Path) -> Limits:
     """The bounds of the small and the large lens, and the limits against NA for Fig. 1."""
     small, large = only_run(data, "fig2b").job.lens, only_run(data, "fig3").job.lens
-    equal, optimal = zip(*(focusing_limits(replace(large, na=float(na))) for na in _APERTURES), strict=True)
-    limits = {"na": _APERTURES, "equal": equal, "optimal": optimal, "at_lens": focusing_limits(large)[1]}
-    widths = np.unique(np.linspace(0, small.shape[0], 81)[1:].round().clip(1)) * small.pixel
-    ceiling = {"d_in": widths, "value": [passive_ceiling(replace(small, d_in=width)) for width in widths]}
-    return {"small": {**_of_one_lens(small), "ceiling": ceiling}, "large": _of_one_lens(large), "limits": limits}
+    equal, optimal = np.array([focusing_limits(replace(large, na=float(na))) for na in _APERTURES]).T
+    widths = np.unique(np.linspace(0, small.shape[0], 33)[1:].round().clip(1)) * small.pixel
+    ceilings = [certified_ceiling(replace(small, d_in=width), effort=CEILING_EFFORT).certified for width in widths]
+    focusing = FocusingLimits(_APERTURES, equal, optimal, focusing_limits(large)[1])
+    return Limits(_of_one_lens(small), _of_one_lens(large), Curve(widths, np.array(ceilings)), focusing)

@@ -1,55 +1,41 @@
-"""Running a study's starts in a work folder, and publishing them to data/designs/ once all are done."""
+"""Running a study's starts in a work folder, and publishing the best of them to data/designs/."""
 
-import ast
 import hashlib
 import json
+import shutil
 from contextlib import ExitStack
 from pathlib import Path
 
 from metalens.io.atomic import write_bytes
-from metalens.runs.batch import Launcher, Run, complete, promote, raise_failures
-from metalens.runs.start import START_FILES, start_folder
+from metalens.io.records import to_json
+from metalens.io.spec import as_first_released
+from metalens.io.stored import DamagedFileError
+from metalens.job import Job
+from metalens.runs.batch import TOP_FILES, Launcher, Run, complete, promote, raise_failures
+from metalens.runs.outcome import load_outcome
 from metalens.study.plans import load_plan
 
-# The code that decides an optimised lens, within the package. dvc.yaml lists the same.
-NUMERICAL_SOURCES = (
-    "lens.py",
-    "optics/ideal.py",
-    "optics/ports.py",
-    "optics/spectrum.py",
-    "optics/spots.py",
-    "optimize",
-    "solver",
-)
+_RECORD = "design.run.json"
 
 
-def _logic(source: bytes) -> str:
-    """The source without its comments, docstrings and layout."""
-    tree = ast.parse(source)
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
-            node.value.value = ""
-    return ast.unparse(tree)
+def _work_folder(job: Job, work: Path) -> Path:
+    """Named after the settings, which include the revision of the method."""
+    return work / hashlib.sha256(json.dumps(as_first_released(to_json(job))).encode()).hexdigest()[:16]
 
 
-def numerical_code() -> str:
-    """What `NUMERICAL_SOURCES` do, as text."""
-    paths = [Path(__file__).parents[1] / name for name in NUMERICAL_SOURCES]
-    files = [file for path in paths for file in (sorted(path.glob("*.py")) if path.is_dir() else [path])]
-    return "".join(_logic(file.read_bytes()) for file in files)
+def _published_seeds(published: Run) -> set[int]:
+    """The starts that need not run again: those published from the same settings, if the plan wants them all."""
+    try:
+        if not published.holds_its_lenses():
+            return set()
+        seeds = {score.seed for score in load_outcome(published.out).starts}
+    except DamagedFileError:
+        return set()
+    return seeds if seeds <= set(range(published.count)) else set()
 
 
-def _publish(runs: dict[str, Run], target: Path) -> None:
-    """Make `target` hold exactly these runs: DVC keeps the folder, and would keep stale files with it."""
-    wanted = set()
-    for name, run in runs.items():
-        copies = {run.out / "design.run.json": target / name / "design.run.json"}
-        for start in run.starts:
-            copies |= {start.folder / file: start_folder(target / name, start.seed) / file for file in START_FILES}
-        for source, copy in copies.items():
-            write_bytes(copy, source.read_bytes())
-        promote([start.folder for start in run.starts], target / name)
-        wanted |= {*copies.values(), *(target / name / file for file in START_FILES)}
+def _prune(target: Path, wanted: set[Path]) -> None:
+    """DVC keeps the study's folder, and would keep stale files with it."""
     for path in sorted(target.rglob("*"), reverse=True):
         if path.is_file() and path not in wanted:
             path.unlink()
@@ -57,18 +43,32 @@ def _publish(runs: dict[str, Run], target: Path) -> None:
             path.rmdir()
 
 
-def optimise_study(study: str, data: Path, work: Path, launcher: Launcher) -> None:
-    """Bring data/designs/<study> up to its plan. Finished starts with the same settings and code are reused."""
-    plan, code = load_plan(data, study), numerical_code()
-    runs = {}
-    for name, job in plan.jobs.items():
-        key = hashlib.sha256((json.dumps(job.as_dict()) + code).encode()).hexdigest()[:16]
-        runs[name] = Run(job, work / key, plan.starts)
-    distinct = dict.fromkeys(runs.values())
-    starts = [start for run in distinct for start in run.starts]
-    launcher.check(starts)
+def optimise_study(study: str, data: Path, work: Path, launcher: Launcher, redo: bool = False) -> None:
+    """Bring data/designs/<study> up to its plan.
+
+    Starts that are finished in `work` are reused, and so are published ones unless `redo` is set.
+    """
+    plan, target = load_plan(data, study), data / "designs" / study
+    runs = {name: Run(job, _work_folder(job, work), plan.starts) for name, job in plan.jobs.items()}
+    kept = {
+        name: set() if redo else _published_seeds(Run(run.job, target / name, run.count)) for name, run in runs.items()
+    }
+    needed = {name: [start for start in run.starts if start.seed not in kept[name]] for name, run in runs.items()}
+    starts = list(dict.fromkeys(start for some in needed.values() for start in some))
+    if starts:
+        launcher.check(starts)
     with ExitStack() as held:
-        for run in distinct:
+        for run in dict.fromkeys(run for name, run in runs.items() if needed[name]):
             held.enter_context(run.claimed())
+        for start in starts:
+            # A stored lens must follow from its plan alone, and not from where a run was interrupted.
+            if not start.job.optimizer.resumes_exactly and not start.finished():
+                shutil.rmtree(start.folder, ignore_errors=True)
         raise_failures(complete(starts, launcher), len(starts))
-        _publish(runs, data / "designs" / study)
+        for name, run in runs.items():
+            if needed[name] and not kept[name]:  # so that no interruption leaves new lenses under old settings
+                (target / name / _RECORD).unlink(missing_ok=True)
+            promote([start.folder for start in needed[name]] + [target / name] * bool(kept[name]), target / name)
+            if needed[name]:
+                write_bytes(target / name / _RECORD, (run.out / _RECORD).read_bytes())
+    _prune(target, {target / name / file for name in runs for file in (*TOP_FILES, _RECORD)})

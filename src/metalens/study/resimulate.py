@@ -1,82 +1,110 @@
-"""Results that come from simulating the stored lenses afresh. No figure of merit is copied from an optimisation."""
+"""Results that come from simulating the stored lenses afresh.
 
-from dataclasses import asdict
+Only the figures of the starts that did not win are copied, from starts.csv: their lenses are not kept.
+"""
+
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from metalens.bounds.ceiling import passive_ceiling
+from metalens.assessment import assess
+from metalens.bounds.ceiling import certified_ceiling
 from metalens.bounds.efficiency import efficiency_bound
 from metalens.design import Design
 from metalens.io.design_file import load_design
-from metalens.io.tree import Tree
+from metalens.lens import Lens
+from metalens.lens_view import view_lens
 from metalens.optics.metrics import Simulation, evaluate
-from metalens.portrait import lens_portrait
-from metalens.report import report
+from metalens.optimize.state import Kind
 from metalens.runs.batch import Run
 from metalens.runs.checkpoint import load_history
 from metalens.runs.local import cores
+from metalens.runs.outcome import load_rows
 from metalens.solver.settings import Solver
+from metalens.study.limits import CEILING_EFFORT
+from metalens.study.results import Point, Points, Refinement, Refinements, StudiedLens
 from metalens.study.stored import only_run, runs_of
 
-_KINDS = ("graded", "design")
 PAPER_FWHM = 0.55  # the paper's value, for a second focusing efficiency in a window of the paper's size
-_REFINEMENTS = {"spectral": (1, 2, 3, 4), "fd": (1, 2, 3)}  # multiples of each grid's default resolution
+_REFINEMENTS = {"spectral": (1, 2, 4), "fd": (1, 2, 3)}  # multiples of each grid's default resolution
+_REFINED = {
+    "replica": ("the paper's method", "replica-fig3", Kind.FINAL),
+    "graded": ("ours, graded", "fig3", Kind.GRADED),
+    "binary": ("ours, binary", "fig3", Kind.FINAL),
+}
 
 
-def _figures(design: Design, solver: Solver) -> Tree:
-    found = report(design, solver)
-    figures = {key: value for key, value in found.as_dict().items() if key not in ("by_angle", "warnings", "lens")}
+def _threads() -> int:
+    return min(2, cores())
+
+
+def _rounded(design: Design) -> Design:
+    lens = design.lens
+    return Design(lens, np.where(lens.region(), lens.permittivity(lens.density(design.epsilon).round()), 1.0))
+
+
+def _study_lens(design: Design, solver: Solver, each_start: list[float], in_full: bool) -> StudiedLens:
+    found = assess(design, solver, _threads())
     window = np.full(len(found.metrics.angles), 3 * PAPER_FWHM)
-    return {**figures, "focusing_in_paper_window": float(found.metrics.spots.flux_within(window).mean())}
+    return StudiedLens(
+        **vars(found.figures()),
+        focusing_in_paper_window=float(found.metrics.spots.flux_within(window).mean()),
+        each_start=np.array(each_start),
+        rounded=evaluate(_rounded(design), solver).means if in_full and not design.binary else None,
+        view=view_lens(Simulation(design, solver, _threads()), found.metrics) if in_full else None,
+    )
 
 
-def _point(run: Run) -> Tree:
-    """A run's two best lenses on both grids, beside its bounds."""
-    lens, solver = run.job.lens, run.job.solver
-    graded = _figures(load_design(run.out / "graded.npz"), solver)
-    history = load_history(run.out / "history.npz")
-    return {
-        "lens": asdict(lens),
-        "optimizer": run.job.optimizer.name,
-        "starts": run.count,
-        "efficiency_bound": efficiency_bound(lens),
-        "passive_ceiling": passive_ceiling(lens),
-        "graded": graded,
-        "design": _figures(load_design(run.out / "design.npz"), solver) if run.job.optimizer.binary else graded,
-        "history": {key: values for key, values in history.items() if key not in ("snapshots", "format_version")},
-    }
+@cache
+def _ceiling(lens: Lens) -> float:
+    return certified_ceiling(lens, effort=CEILING_EFFORT * max(1, lens.d_out / 16) ** 1.5).certified or np.nan
 
 
-def points(data: Path, study: str) -> Tree:
+def _point(run: Run, in_full: bool) -> Point:
+    """A run's two best lenses on both grids, beside its bounds; `in_full`, also their pictures."""
+    job, rows, history = run.job, load_rows(run.out), load_history(run.out / "history.npz")
+    graded, final = (load_design(run.out / kind.file) for kind in Kind)
+    studied = _study_lens(final, job.solver, [row.mean_sr_t for row in rows], in_full)
+    same = np.array_equal(graded.epsilon, final.epsilon)
+    return Point(
+        lens=job.lens,
+        optimizer=job.optimizer,
+        structure=job.structure,
+        starts=len(rows),
+        efficiency_bound=efficiency_bound(job.lens),
+        certified_ceiling=_ceiling(replace(job.lens, thickness=job.lens.pixel)),
+        graded=studied if same else _study_lens(graded, job.solver, [row.graded_mean_sr_t for row in rows], in_full),
+        final=studied,
+        history=history,
+        median_minutes=float(np.median([row.cpu_seconds or row.seconds or np.nan for row in rows])) / 60,
+        most_evaluations=max(row.evaluations or 0 for row in rows),
+    )
+
+
+def points(data: Path, study: str) -> Points:
     """Every point of a study."""
-    return {name: _point(run) for name, run in runs_of(data, study)}
+    return {name: _point(run, in_full=False) for name, run in runs_of(data, study)}
 
 
-def geometry(data: Path, study: str) -> Tree:
-    """A study of one geometry: also the pictures of its best lenses, and both lenses of every start."""
-    run = only_run(data, study)
-    point, solver = _point(run), run.job.solver
-    for kind in _KINDS:
-        point[kind]["portrait"] = lens_portrait(load_design(run.out / f"{kind}.npz"), solver)
-        each = [evaluate(load_design(start.folder / f"{kind}.npz"), solver) for start in run.starts]
-        point[kind]["each_start"] = [metrics.sr_t.mean() for metrics in each]
-    point["seconds_each_start"] = [load_history(start.folder / "history.npz")["seconds"][-1] for start in run.starts]
-    return point
+def geometry(data: Path, study: str) -> Point:
+    """A study of one geometry."""
+    return _point(only_run(data, study), in_full=True)
 
 
-def refined(data: Path) -> Tree:
-    """The two Fig. 3 lenses on finer and finer grids of both kinds."""
-    run, result = only_run(data, "fig3"), Tree()
-    for kind in _KINDS:
-        design = load_design(run.out / f"{kind}.npz")
-        pixel, result[kind] = design.lens.pixel, {}
-        for name, multiples in _REFINEMENTS.items():
-            default = Solver(name).cells_per_pixel(pixel, design.lens.n_max) * Solver(name).order / pixel
-            found = [Simulation(design, Solver(name, default * n), min(2, cores())).metrics() for n in multiples]
-            result[kind][name] = {
-                "resolution": default * np.array(multiples),
-                "grid": [metrics.grid for metrics in found],
-                **{key: [metrics.summary()[key] for metrics in found] for key in ("mean_sr_t", "min_sr_t", "mean_t")},
-            }
-    return {**result, "starts": run.count}
+def _refine(name: str, run: Run, kind: Kind) -> Refinement:
+    design, grids = load_design(run.out / kind.file), {}
+    for solver, multiples in _REFINEMENTS.items():
+        pixel = design.lens.pixel
+        default = Solver(solver).cells_per_pixel(pixel, design.lens.n_max) * Solver(solver).order / pixel
+        simulations = {
+            f"{default * n:g}": Simulation(design, Solver(solver, default * n), _threads()) for n in multiples
+        }
+        grids[solver] = {points: simulations.pop(points).metrics().means for points in list(simulations)}
+    return Refinement(name, run.count, grids)
+
+
+def refined(data: Path) -> Refinements:
+    """The Fig. 3 lenses on finer and finer grids of both kinds."""
+    return {key: _refine(name, only_run(data, study), kind) for key, (name, study, kind) in _REFINED.items()}

@@ -1,12 +1,19 @@
-"""data/results/<name>.npz: what the figures and the report read."""
+"""Computing data/results/<name>.npz."""
 
+from collections.abc import Callable
 from pathlib import Path
 
-from metalens.io.tree import save_tree
+from metalens.io.records import save_record
 from metalens.study import frames, limits, resimulate
 from metalens.study.plans import load_plan
 
-_DERIVED = {"bounds": limits.compute, "refined": resimulate.refined, "progress": frames.progress, "sweep": frames.sweep}
+_DERIVED: dict[str, Callable[[Path], object]] = {
+    "bounds": limits.compute,
+    "refined": resimulate.refined,
+    "progress": frames.progress,
+    "field-scan": frames.field_scan,
+    "sweep": frames.field_scan,  # its released name
+}
 
 
 def simulate(name: str, data: Path) -> None:
@@ -15,4 +22,4 @@ def simulate(name: str, data: Path) -> None:
         result = _DERIVED[name](data)
     else:
         result = (resimulate.geometry if "" in load_plan(data, name).jobs else resimulate.points)(data, name)
-    save_tree(result, data / "results" / f"{name}.npz")
+    save_record(result, data / "results" / f"{name}.npz", compress=False)  # large, and quickly made again

@@ -1,13 +1,28 @@
-"""A design's figures on both grids and between its angles: the content of metrics.json."""
+"""A design's figures on two grids and between its angles: the content of metrics.json."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from metalens.design import Design
+from metalens.lens import Lens
+from metalens.optics.figures import ByAngle, Summary
 from metalens.optics.metrics import Metrics, Simulation
 from metalens.solver.settings import Solver
 
 GRID_DISAGREEMENT = 0.03
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figures(Summary):
+    """All that is reported of one lens. `grids` holds the summary by the name of each solver."""
+
+    grey_share: float
+    binary: bool
+    between_angles: Summary
+    grids: dict[str, Summary]
+    warnings: list[str]
+    lens: Lens
+    by_angle: ByAngle
 
 
 def other_solver(solver: Solver) -> Solver:
@@ -16,7 +31,7 @@ def other_solver(solver: Solver) -> Solver:
 
 
 @dataclass(frozen=True, eq=False)
-class Report:
+class Assessment:
     """A design's metrics on the chosen grid, midway between its design angles, and on the other grid."""
 
     design: Design
@@ -39,26 +54,30 @@ class Report:
             found.append("SR exceeds 1 because light leaves beside d_out too, where the ideal lens has none.")
         return found
 
+    def figures(self) -> Figures:
+        """The record that is stored."""
+        return Figures(
+            **vars(self.metrics.means),
+            grey_share=self.design.grey_share,
+            binary=self.design.binary,
+            between_angles=self.between.means,
+            grids={self.solver.name: self.metrics.means, other_solver(self.solver).name: self.other.means},
+            warnings=self.warnings,
+            lens=self.design.lens,
+            by_angle=self.metrics.table,
+        )
+
     def as_dict(self) -> dict[str, Any]:
-        """Plain values, ready for JSON."""
-        grids = {self.solver.name: self.metrics, other_solver(self.solver).name: self.other}
-        return {
-            "grid": self.metrics.grid,
-            **self.metrics.summary(),
-            "grey_share": self.design.grey_share,
-            "binary": self.design.binary,
-            "between_angles": self.between.summary(),
-            "grids": {name: {"grid": metrics.grid, **metrics.summary()} for name, metrics in grids.items()},
-            "warnings": self.warnings,
-            "lens": asdict(self.design.lens),
-            "by_angle": self.metrics.by_angle(),
-        }
+        """`figures` as plain values, ready for JSON."""
+        from metalens.io.records import to_json
+
+        return to_json(self.figures())
 
 
-def report(design: Design, solver: Solver | None = None, threads: int = 1) -> Report:
+def assess(design: Design, solver: Solver | None = None, threads: int = 1) -> Assessment:
     """Simulate a design on both grids."""
     solver, sines = solver or Solver(), design.lens.sines()
     simulation = Simulation(design, solver, threads)
     metrics, between = simulation.metrics(), simulation.metrics((sines[1:] + sines[:-1]) / 2)
     del simulation  # so that the two factorisations are never in memory together
-    return Report(design, solver, metrics, between, Simulation(design, other_solver(solver), threads).metrics())
+    return Assessment(design, solver, metrics, between, Simulation(design, other_solver(solver), threads).metrics())

@@ -1,0 +1,3 @@
+# Fig. 3 by the paper's method. The budget is so large that every start ends by stalling.
+effort: replica
+overrides: [lens=fig3, optimizer=mma, optimizer.evaluations=2000]

@@ -1,0 +1,52 @@
+"""The sections of docs/results.md. The report sets the same tables, under the names of their functions."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from metalens.manuscript import tables
+from metalens.manuscript.markup import Table
+from metalens.manuscript.results import Results
+
+INTRODUCTION = """Every figure of merit here is from a lossless, double-precision simulation of a
+lens in `data/designs/`. Pairs are the mean / the worst angle's SR·T.
+Unless a row or a column says otherwise, elements have 20 points a wavelength and differences the paper's 40.
+The ceiling is the [proven one](bounds.md#the-proven-ceiling).
+[The scoreboard](../paper/scoreboard.md) compares with the paper."""
+
+
+class Section(NamedTuple):
+    """A table, and what a reader needs to know of it."""
+
+    table: Callable[[Results], Table]
+    heading: str
+    text: str
+
+
+SECTIONS = (
+    Section(
+        tables.replicas,
+        "The paper's method",
+        "The lens of highest mean among the starts. Grey is the share of design pixels with 0.1 < ρ < 0.9, and "
+        "Rounded the mean once each pixel is set to the nearer material. ⟨T⟩ and Rounded are on the design's own grid.",
+    ),
+    Section(tables.lenses, "Annealed pixels", "The graded and the binary lens of highest mean, in the same columns."),
+    Section(tables.refined, "The Fig. 3 lenses on finer grids", "The same stored lenses, unchanged."),
+    Section(
+        tables.gallery,
+        "Other specs",
+        "One start of the unchanged defaults, with D_out = 16λ; `on-glass` has a substrate of index 1.45. "
+        "The last two columns are the binary lens's. The paper's differences are too coarse for index 3.5, so the "
+        "grids differ for `silicon`.",
+    ),
+    Section(
+        tables.methods,
+        "The paper's optimiser beside ours",
+        "One start each on one core and on the same solver. The first three columns give the evaluations and seconds "
+        "until a stage ends with that lossless ⟨SR·T⟩, and in all. The final lens of `mma` is not rounded.",
+    ),
+    Section(
+        tables.windows,
+        "The Li & Hsu window",
+        "The thickness bound against the central share of D_in^opt over which it is read.",
+    ),
+)

@@ -1,0 +1,131 @@
+"""What an optimiser climbs: SR·T combined over the angles, and then over the conditions."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from metalens.lens import Lens
+from metalens.light import NOMINAL, Wave
+from metalens.optimize.merit import Blend
+from metalens.optimize.objective import Objective
+from metalens.optimize.response import Evaluation
+from metalens.solver.settings import Solver
+from metalens.structure.variables import NO_HANDICAP, Handicap, Painting, Variables
+
+Found = TypeVar("Found")
+# A lens is judged by its worst condition. A share of the mean keeps the others from being neglected.
+_OVER_CONDITIONS = Blend(worst_weight=0.7, softness=0.006)
+
+
+@dataclass(frozen=True)
+class Condition:
+    """One circumstance in which the lens must work."""
+
+    wave: Wave = NOMINAL
+
+
+@dataclass(frozen=True, eq=False)
+class Merit:
+    """The value to maximise, its gradient and exposure [variable], and whether the lens was physical."""
+
+    value: float
+    gradient: np.ndarray
+    exposure: np.ndarray
+    passive: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Checked:
+    """SR·T and T [condition, angle] without artificial loss. The figures are those of the worst condition."""
+
+    results: Sequence[Evaluation]
+    shares: np.ndarray
+
+    @property
+    def passive(self) -> bool:
+        """Whether T ≤ 1 throughout."""
+        return all(result.passive for result in self.results)
+
+    @property
+    def values(self) -> np.ndarray:
+        """SR·T of every angle of every condition, in one row."""
+        return np.concatenate([result.values for result in self.results])
+
+    @property
+    def worst(self) -> Evaluation:
+        """The condition with the lowest mean."""
+        return min(self.results, key=lambda result: float(self.shares @ result.values))
+
+    def merit(self, over_angles: Blend) -> float:
+        """As `Goal.merit` would give it."""
+        return _combine([over_angles(result.values, self.shares)[0] for result in self.results])[0]
+
+
+def _combine(merits: Sequence[float]) -> tuple[float, np.ndarray]:
+    if len(merits) == 1:
+        return merits[0], np.ones(1)
+    return _OVER_CONDITIONS(np.array(merits), np.full(len(merits), 1 / len(merits)))
+
+
+class Goal:
+    """A lens in each of its conditions. The cores share the conditions, and the result does not depend on how.
+
+    `variables` may be replaced by others that have the same reach.
+    """
+
+    def __init__(
+        self,
+        lens: Lens,
+        solver: Solver,
+        variables: Variables,
+        conditions: Sequence[Condition] = (Condition(),),
+        threads: int = 1,
+    ) -> None:
+        self.lens, self.variables, self.conditions = lens, variables, conditions
+        side_by_side = min(threads, len(conditions))
+        self._pool = ThreadPoolExecutor(side_by_side) if side_by_side > 1 else None
+        self.objectives = [
+            Objective(lens, solver, threads // side_by_side, variables=variables, wave=condition.wave)
+            for condition in conditions
+        ]
+        self.shares, self.grid = self.objectives[0].shares, self.objectives[0].ports.grid
+
+    def _each(self, task: Callable[[Objective, Painting], Found], x: np.ndarray, handicap: Handicap) -> list[Found]:
+        def run(objective: Objective, condition: Condition) -> Found:
+            return task(objective, self.variables.paint(x, objective.ports.grid, handicap))
+
+        return list((self._pool.map if self._pool else map)(run, self.objectives, self.conditions))
+
+    def merit(self, x: np.ndarray, handicap: Handicap, over_angles: Blend) -> Merit:
+        """The blend over the angles of each condition, and then over the conditions."""
+
+        def weigh(values: np.ndarray) -> np.ndarray:
+            return over_angles(values, self.shares)[1]
+
+        results = self._each(lambda objective, painting: objective.response(painting, weigh), x, handicap)
+        if not all(result.passive for result in results):
+            return Merit(-np.inf, np.zeros(len(x)), np.zeros(len(x)), False)
+        value, weights = _combine([over_angles(result.values, self.shares)[0] for result in results])
+        gradients, exposures = zip(*((result.gradient, result.exposure) for result in results), strict=True)
+        if len(results) == 1:
+            return Merit(value, gradients[0], exposures[0], True)
+        return Merit(value, weights @ gradients, weights @ exposures, True)
+
+    def check(self, x: np.ndarray) -> Checked:
+        """Without artificial loss, in double precision, and without a gradient."""
+        results = self._each(lambda objective, painting: objective.response.check(painting), x, NO_HANDICAP)
+        return Checked(results, self.shares)
+
+    def trial(self, x: np.ndarray) -> tuple[Checked, Callable[[], np.ndarray]]:
+        """As `check`, and a function for the gradients [condition and angle, variable] of its values."""
+        trials = self._each(lambda objective, painting: objective.response.trial(painting), x, NO_HANDICAP)
+        results, gradients = zip(*trials, strict=True)
+        return Checked(results, self.shares), lambda: np.vstack([gradient() for gradient in gradients])
+
+    def each_gradient(self, x: np.ndarray) -> tuple[Checked, np.ndarray]:
+        """As `trial`, but all at once and in the solver's precision."""
+        results = self._each(lambda objective, painting: objective.response(painting, None), x, NO_HANDICAP)
+        return Checked(results, self.shares), np.vstack([result.gradient for result in results])

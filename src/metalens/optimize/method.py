@@ -1,0 +1,30 @@
+"""What the driver needs to know of an optimiser on a structure."""
+
+from typing import Protocol
+
+import numpy as np
+
+from metalens.design import Design
+from metalens.optimize.state import Recorder
+from metalens.structure.variables import Variables
+
+
+class Method(Protocol):
+    """One way to optimise one kind of structure. It is made from a `Job`, and `driver.METHODS` lists them all."""
+
+    @property
+    def variables(self) -> Variables:
+        """Those with which it begins."""
+
+    @property
+    def precision(self) -> str:
+        """In which its gradients are computed."""
+
+    def first(self, seed: int) -> np.ndarray:
+        """The point from which a seed starts."""
+
+    def run(self, recorder: Recorder, seed: int) -> None:
+        """Go on from the recorder's state to the end, offering it the lenses found on the way."""
+
+    def design(self, x: np.ndarray) -> Design:
+        """The lens of a point that was offered."""

@@ -1,0 +1,52 @@
+"""The paper's structure: a density for each pixel of the trapezoid, in air."""
+
+import numpy as np
+
+from metalens.design import Design
+from metalens.lens import Lens
+from metalens.light import K0
+from metalens.solver.grid import Grid
+from metalens.solver.mirror import unfold, upper_half
+from metalens.structure.variables import Handicap, Painting
+
+
+class PixelDensities:
+    """The variables are the densities of the design pixels with y ≥ 0, from 0 for n_low to 1 for n_high."""
+
+    def __init__(self, lens: Lens) -> None:
+        self.lens, self.region = lens, upper_half(lens.region())
+        self.size = int(self.region.sum())
+
+    @property
+    def rounding_loss(self) -> float:
+        """A pixel of side a, set to 0 or 1 at random, scatters as if Im ε = ρ(1 − ρ) times this: (k a Δε)² / 4."""
+        return (K0 * self.lens.pixel * self.lens.contrast) ** 2 / 4
+
+    def reach(self, grid: Grid) -> np.ndarray:
+        """The design pixels."""
+        return self.region
+
+    def _in_air(self, epsilon: np.ndarray) -> np.ndarray:
+        half = np.ones(self.region.shape, epsilon.dtype)
+        half[self.region] = epsilon
+        return half
+
+    def paint(self, x: np.ndarray, grid: Grid, handicap: Handicap) -> Painting:
+        """ε of each pixel."""
+        loss = handicap.damping + handicap.grey_damping * x * (1 - x)
+        epsilon = self._in_air(self.lens.permittivity(x * (1 + handicap.detuning)) + 1j * loss)
+        slope = self.lens.contrast * (1 + handicap.detuning) + 1j * handicap.grey_damping * (1 - 2 * x)
+
+        def pull(by_material: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            by_epsilon = by_material[self.region]
+            return (by_epsilon * slope[:, None]).real, by_epsilon.imag
+
+        return Painting(epsilon, pull)
+
+    def design(self, x: np.ndarray) -> Design:
+        """The whole lens."""
+        return Design(self.lens, unfold(self._in_air(self.lens.permittivity(x)), self.lens.shape[0]))
+
+    def densities(self, design: Design) -> np.ndarray:
+        """The inverse of `design`."""
+        return self.lens.density(upper_half(design.epsilon)[self.region])

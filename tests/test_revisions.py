@@ -1,0 +1,30 @@
+"""Stored lenses are tied to the declared revision of their method, not to its code. This test keeps that honest."""
+
+import pytest
+from conftest import TINY
+
+from metalens import Anneal, Mma, Solver, optimise
+from metalens.optimize.driver import METHODS
+
+# The mean SR·T after each stage of a short run, recorded when the revision was declared.
+COURSES = {
+    ("anneal", 1, "pixels"): (Anneal(evaluations=60, revision=1), None, [0.80851, 0.81811, 0.78616]),
+    ("mma", 1, "pixels"): (Mma(evaluations=20, ramp=40, revision=1), None, [0.53712, 0.6527]),
+    ("mma", 2, "pixels"): (Mma(evaluations=20, ramp=40, revision=2), None, [0.53601, 0.67719]),
+}
+ADVICE = (
+    "The course of this optimiser has changed, so the lenses in data/designs/ no longer come from this code. If that "
+    "is meant, raise its revision in optimize/settings.py and conf/optimizer/, pin it here, and run `make paper`."
+)
+
+
+def test_every_method_is_pinned():
+    assert set(COURSES) == set(METHODS)
+
+
+@pytest.mark.parametrize("method", COURSES, ids=str)
+def test_the_course_is_that_of_the_declared_revision(method):
+    optimizer, structure, expected = COURSES[method]
+    result = optimise(TINY, optimizer, Solver(precision="double"), structure=structure)
+    # Another processor's rounding grows along the run, but stays far below this.
+    assert result.history["mean_sr_t"].tolist() == pytest.approx(expected, abs=2e-4), ADVICE
