@@ -2,3 +2,4 @@ defaults:
   - lens: guided
   - _self_
 out: null          # null names a folder under out/ after the settings
+wavelength_nm: null  # lets lengths have units, such as 20um, and indices be materials

@@ -1,5 +1,7 @@
 defaults:
+  - reading        # input=FILE starts from that lens
   - lens: guided
+  - light: single
   - structure: pixels
   - solver: spectral
   - optimizer: anneal

@@ -1,3 +1,8 @@
-input: null          # a design.npz
+defaults:
+  - reading
+  - lens: guided
+  - _self_
 output: null         # .mat, .csv, .png or .gds
-wavelength_nm: null  # the vacuum wavelength, which gives .gds its units
+view: null           # for .gds: masks or section; null is masks for a lens of layers
+length: null         # of the masks' stripes; null is lens.d_out
+grid_nm: 1           # on which the masks' edges lie

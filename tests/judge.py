@@ -1,4 +1,7 @@
-"""An independent solve: the whole domain assembled by SciPy, no symmetry, no tree, no shared basis."""
+"""The product's own grid and ports, solved by SciPy: no symmetry, no tree, no shared basis.
+
+It judges the fast solver to rounding. `outsider` judges the physics, and shares nothing.
+"""
 
 import numpy as np
 from scipy import sparse

@@ -26,7 +26,7 @@ def test_design_file_is_plain_versioned_and_exact(tmp_path):
     design = random_design(Lens(na=0.7, d_out=3.3, d_in=2, thickness=0.5, n_substrate=1.5))
     save_design(design, tmp_path / "d.npz")
     with np.load(tmp_path / "d.npz", allow_pickle=False) as stored:
-        assert stored["format_version"] == 2 and stored["pixel"] == 0.1 and stored["epsilon"].shape == (33, 5)
+        assert stored["format_version"] == 1 and stored["pixel"] == 0.1 and stored["epsilon"].shape == (33, 5)
         np.savez(tmp_path / "later.npz", **{**stored, "format_version": 3})
     for loaded in (load_design(tmp_path / "d.npz"), import_design(tmp_path / "d.npz")):
         assert loaded.lens == design.lens and np.array_equal(loaded.epsilon, design.epsilon)

@@ -20,3 +20,12 @@ def test_first_compile_speaks_and_is_cached_even_without_a_home(tmp_path):
     first, second = (subprocess.run(command, env=environment, capture_output=True, text=True, check=True) for _ in "12")
     assert first.stderr.count("Compiling") == 1 and str(tmp_path) in first.stderr
     assert second.stderr == ""
+
+
+def test_unlike_processors_do_not_share_a_folder(tmp_path):
+    def folder(**processor):
+        environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path), **processor}
+        command = [sys.executable, "-c", "from metalens.solver import jit; print(jit._CACHE)"]
+        return subprocess.run(command, env=environment, capture_output=True, text=True, check=True).stdout
+
+    assert folder() == folder() != folder(NUMBA_CPU_NAME="generic")

@@ -7,3 +7,7 @@ requeues: 20
 memory_gb: 2
 cpus: 1
 parallel: 100      # the most tasks at once
+array_size: 1000   # the most tasks in one array; SLURM's default limit is 1,001
+qos: null
+constraint: null
+options: {}        # any other sbatch option, as in launcher.options.reservation=mine

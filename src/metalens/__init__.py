@@ -17,8 +17,11 @@ _HOMES = {
     "Bounds": "bounds.guide",
     "Ceiling": "bounds.search",
     "Design": "design",
+    "Errors": "tolerance.analysis",
     "InputError": "errors",
+    "Layers": "structure.settings",
     "Lens": "lens",
+    "Light": "light",
     "MetalensError": "errors",
     "Metrics": "optics.metrics",
     "Mma": "optimize.settings",
@@ -29,6 +32,7 @@ _HOMES = {
     "UnphysicalError": "errors",
     "Wave": "light",
     "angular_matrix": "bounds.matrix",
+    "assess": "assessment",
     "certified_ceiling": "bounds.ceiling",
     "compute_bounds": "bounds.guide",
     "efficiency_bound": "bounds.efficiency",
@@ -38,6 +42,7 @@ _HOMES = {
     "field_maps": "optics.fields",
     "guided_lens": "bounds.guide",
     "import_design": "io.importing",
+    "index_of": "units",
     "load_design": "io.design_file",
     "optimal_aperture": "bounds.efficiency",
     "optimise": "optimize.driver",
@@ -45,6 +50,7 @@ _HOMES = {
     "prove_ceiling": "bounds.search",
     "save_design": "io.design_file",
     "spatial_matrix": "bounds.matrix",
+    "tolerances": "tolerance.analysis",
 }
 __all__ = list(_HOMES)
 

@@ -4,9 +4,18 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from metalens.lens import Lens
+from metalens.light import NOMINAL, Light, Wave
 from metalens.optimize.settings import Anneal, Optimizer
 from metalens.solver.settings import Solver
 from metalens.structure.settings import Pixels, Structure
+
+
+@dataclass(frozen=True)
+class Condition:
+    """One circumstance in which the lens must work: a wave, and how far every wall is moved outwards."""
+
+    wave: Wave = NOMINAL
+    bias: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -17,6 +26,14 @@ class Job:
     optimizer: Optimizer = field(default_factory=Anneal)
     solver: Solver = field(default_factory=Solver)
     structure: Structure = field(default_factory=Pixels)
+    light: Light = field(default_factory=Light)
+    initial: str | None = None  # the fingerprint of a lens to start from
+
+    @property
+    def conditions(self) -> list[Condition]:
+        """Those in which the lens is optimised."""
+        waves = self.light.waves(self.lens.longest_path)
+        return [Condition(wave, bias) for wave in waves for bias in self.structure.biases]
 
     def as_dict(self) -> dict[str, Any]:
         """The settings, grouped as in the config."""

@@ -17,11 +17,23 @@ import numpy as np
 
 from metalens.checks import is_whole, require_number
 from metalens.errors import InputError
-from metalens.light import K0
+from metalens.light import K0, NOMINAL, Wave
+from metalens.materials import Constant, Index, index_at
 
-__all__ = ["K0", "Lens", "angle_shares"]
+__all__ = ["INDICES", "K0", "Lens", "angle_shares"]
 # Largest pixel, in wavelengths of the densest material. At 0.5 a row of pixels is a Bragg mirror.
 COARSEST_PIXEL = 0.4
+INDICES = ("n_low", "n_high", "n_substrate")
+_CLEAR_SUBSTRATE = 1e-5  # a smaller k loses under 0.1% on its way from the source, and is left out
+
+
+def _checked_index(name: str, index: float | complex) -> float:
+    if isinstance(index, complex):
+        index = Index(Constant(index)) if index.imag else index.real
+    require_number(f"lens.{name}", index, least=1)
+    if not 0 <= (k := index_at(index, 1).imag) < math.inf:
+        raise InputError(f"lens.{name} has k = {k:g}; loss is n + ik with k > 0 here, so give {index:g}+{abs(k):g}j.")
+    return index
 
 
 def angle_shares(sines: np.ndarray) -> np.ndarray:
@@ -32,7 +44,11 @@ def angle_shares(sines: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Lens:
-    """What the lens must do and the room that it has. The defaults are the paper's Fig. 3."""
+    """What the lens must do and the room that it has. The defaults are the paper's Fig. 3.
+
+    An index may also be complex, or an `Index` of a dispersive material. As an attribute it is then the real index
+    at the nominal wavelength.
+    """
 
     na: float = 0.9
     fov: float = 60.0  # full angle in air, degrees
@@ -45,10 +61,12 @@ class Lens:
     n_substrate: float = 1.0
 
     def __post_init__(self) -> None:
-        for name in ("na", "fov", "d_out", "d_in", "thickness", "pixel"):
+        for name in ("na", "d_out", "d_in", "thickness", "pixel"):
             require_number(f"lens.{name}", getattr(self, name), above=0)
-        for name in ("n_low", "n_high", "n_substrate"):
-            require_number(f"lens.{name}", getattr(self, name), least=1)
+        require_number("lens.fov", self.fov, least=0)
+        for name in INDICES:
+            object.__setattr__(self, name, _checked_index(name, getattr(self, name)))
+        self.substrate_index(NOMINAL)
         if self.na >= 1:
             raise InputError(f"lens.na={self.na:g} is impossible in air; give a value below 1, such as 0.99.")
         if self.fov >= 180:
@@ -87,7 +105,24 @@ class Lens:
     @property
     def contrast(self) -> float:
         """Δε between the two materials."""
-        return self.n_high**2 - self.n_low**2
+        low, high = self.permittivities()
+        return (high - low).real
+
+    @property
+    def longest_path(self) -> float:
+        """In n_high, from the rim of the entrance to that of the exit. The lens's colour dependence scales with it."""
+        return self.n_high * math.hypot(self.thickness, (self.d_out - self.d_in) / 2)
+
+    def permittivities(self, wave: Wave = NOMINAL) -> tuple[complex, complex]:
+        """ε of n_low and of n_high."""
+        return index_at(self.n_low, wave.wavelength) ** 2, index_at(self.n_high, wave.wavelength) ** 2
+
+    def substrate_index(self, wave: Wave) -> float:
+        """It must be clear, since T counts from inside it."""
+        index = index_at(self.n_substrate, wave.wavelength)
+        if index.imag > _CLEAR_SUBSTRATE:
+            raise InputError(f"lens.n_substrate absorbs (k = {index.imag:g}), which it may not; give {index.real:g}.")
+        return index.real
 
     @property
     def focal_length(self) -> float:
@@ -107,7 +142,7 @@ class Lens:
     def half_sines(self) -> np.ndarray:
         """sin θ ≥ 0 of the design angles, ascending: multiples of 1/d_out, and the edge of the FOV."""
         inside = np.arange(max(1, math.ceil(self.edge_sine * self.d_out - 1e-6))) / self.d_out
-        return np.append(inside, self.edge_sine)
+        return np.append(inside, self.edge_sine) if self.fov else inside
 
     def sines(self) -> np.ndarray:
         """sin θ of the design angles of both signs, ascending."""
@@ -124,10 +159,19 @@ class Lens:
         widths = np.linspace(ny, round(self.d_in / self.pixel), nz)[::-1]
         return np.abs(2 * np.arange(ny) + 1 - ny)[:, None] <= widths + 1e-9
 
-    def permittivity(self, density: np.ndarray) -> np.ndarray:
+    def permittivity(self, density: np.ndarray, wave: Wave = NOMINAL) -> np.ndarray:
         """ε of density ρ; exact at ρ = 0 and 1."""
-        return (1 - density) * self.n_low**2 + density * self.n_high**2
+        low, high = self.permittivities(wave)
+        return (1 - density) * low + density * high
 
     def density(self, permittivity: np.ndarray) -> np.ndarray:
         """ρ of permittivity ε."""
-        return (permittivity.real - self.n_low**2) / self.contrast
+        return (permittivity.real - self.permittivities()[0].real) / self.contrast
+
+    def dispersed(self, permittivity: np.ndarray, wave: Wave) -> np.ndarray:
+        """A nominal ε at another wavelength: each place changes as its mix of the two materials does. Air stays."""
+        if self.permittivities(wave) == self.permittivities():
+            return permittivity
+        density = self.density(permittivity).clip(0, 1)
+        change = self.permittivity(density, wave) - self.permittivity(density)
+        return permittivity + np.where(permittivity == 1, 0, change)

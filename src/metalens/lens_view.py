@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from metalens.lens import Lens
+from metalens.light import NOMINAL, Wave
 from metalens.optics.fields import fields_of
 from metalens.optics.figures import ByAngle, Summary
 from metalens.optics.metrics import Metrics, Simulation
+from metalens.patchwork import Patchwork
 
 _SCAN_ANGLES = 121
 
@@ -60,6 +62,8 @@ class LensView:
     scan: Scan
     spots: SpotProfiles
     fields: Intensities
+    wave: Wave = NOMINAL
+    patches: Patchwork | None = None  # the material, where `epsilon` is only its average
 
 
 def spot_profiles(lens: Lens, metrics: Metrics) -> SpotProfiles:
@@ -70,14 +74,22 @@ def spot_profiles(lens: Lens, metrics: Metrics) -> SpotProfiles:
     return SpotProfiles(angles, lens.focus(np.sin(np.radians(angles))), metrics.spots.offsets, actual, ideal)
 
 
+def _beyond_the_axis(lens: Lens) -> float:
+    """How far a lens for normal incidence is followed, in degrees: two channels of its aperture."""
+    return float(np.degrees(np.arcsin(min(0.5, 2 / lens.d_in))))
+
+
 def view_lens(simulation: Simulation, metrics: Metrics | None = None) -> LensView:
     """All from one factorisation. `metrics` are those at the design angles, where they are known already."""
     design, lens, edge = simulation.design, simulation.design.lens, simulation.design.lens.fov / 2
-    maps = list(fields_of(simulation, np.array([0, lens.edge_sine])))
+    maps = list(fields_of(simulation, np.array([0, lens.edge_sine or np.sin(np.radians(_beyond_the_axis(lens)))])))
     intensities = np.array([np.abs(field.values) ** 2 for field in maps], np.float32)
     fields = Intensities(np.array([field.angle for field in maps]), maps[0].y, maps[0].depth, intensities)
-    angles = np.linspace(-1, 1, _SCAN_ANGLES) * min(edge * 4 / 3, edge + (90 - edge) / 4)
+    angles = np.linspace(-1, 1, _SCAN_ANGLES) * (min(edge * 4 / 3, edge + (90 - edge) / 4) or _beyond_the_axis(lens))
     scan = Scan.of(simulation.metrics(np.sin(np.radians(angles))))
     metrics = metrics or simulation.metrics()
     spots = spot_profiles(lens, metrics)
-    return LensView(lens, design.epsilon, metrics.grid, metrics.means, metrics.table, scan, spots, fields)
+    patches = None if design.on_pixels else design.exact
+    return LensView(
+        lens, design.epsilon, metrics.grid, metrics.means, metrics.table, scan, spots, fields, metrics.wave, patches
+    )

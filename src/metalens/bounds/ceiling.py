@@ -32,7 +32,7 @@ def _unit_columns(spectrum: Spectrum, amplitudes: np.ndarray) -> np.ndarray:
 
 def _inputs(lens: Lens, wave: Wave = NOMINAL) -> np.ndarray:
     """b [channel, angle]: the plane waves cut to d_in."""
-    spectrum = Spectrum(lens.d_in, lens.n_substrate, wave.k)
+    spectrum = Spectrum(lens.d_in, lens.substrate_index(wave), wave.k)
     return _unit_columns(spectrum, aperture_amplitudes(lens, spectrum, lens.sines()))
 
 

@@ -57,6 +57,8 @@ def optimal_aperture(lens: Lens) -> float:
     that one channel is left, so its global maximum is of no use. If the top is flat up to the next step, we
     take the widest aperture with its channels.
     """
+    if not lens.fov:
+        return lens.d_out  # one channel, which any aperture serves
     width, tooth_ends = lens.shape[0], _tooth_ends(lens)
     bound = cache(lambda pixels: round(efficiency_bound(lens, pixels * lens.pixel), 9))
     rough = _first_peak(bound, _candidates(1, width, tooth_ends))
@@ -73,13 +75,15 @@ def etendue_aperture(lens: Lens) -> float:
 
     With α = FOV / 2, R = d_out / 2 and Y = f tan α, it is [√((R + Y)² + f²) − √((R − Y)² + f²)] / sin α.
     """
+    if not lens.fov:
+        return 2 * lens.focal_length * lens.na  # the limit of the formula
     radius, image, f = lens.d_out / 2, float(lens.focus(np.array(lens.edge_sine))), lens.focal_length
     return (math.hypot(radius + image, f) - math.hypot(radius - image, f)) / lens.edge_sine
 
 
 def efficiency_curve(lens: Lens, samples: int = 160) -> tuple[np.ndarray, np.ndarray]:
     """Apertures up to d_out, with both sides of the steps of the sawtooth, and the bound at each."""
-    steps = np.arange(1, lens.d_out * lens.edge_sine - 1e-6) / lens.edge_sine
+    steps = np.arange(1, lens.d_out * lens.edge_sine - 1e-6) / (lens.edge_sine or 1)
     if len(steps) > samples // 2:  # the teeth are too fine to see, and each point is dear
         steps, samples = steps[:0], samples // 4
     apertures = np.sort(np.concatenate([np.linspace(0, lens.d_out, samples + 1)[1:], steps, steps + 1e-6]))

@@ -12,6 +12,7 @@ from metalens.bounds.thickness import MILLER_DEFAULT, Miller, Spreading, lateral
 from metalens.checks import require_number
 from metalens.errors import InputError
 from metalens.lens import Lens
+from metalens.units import lens_in_wavelengths
 
 
 @dataclass(frozen=True)
@@ -109,11 +110,15 @@ def outline(d_in: float | str | None = None, thickness: float | None = None, **s
     return Lens(d_in=width, thickness=spec.get("pixel", Lens.pixel) if thickness is None else thickness, **spec)
 
 
-def guided_lens(d_in: float | str | None = None, thickness: float | None = None, **spec: Any) -> Lens:
+def guided_lens(d_in: float | str | None = None, thickness: Any = None, **spec: Any) -> Lens:
     """A `Lens` whose `d_in` and `thickness`, where left out, come from the bounds.
 
-    `d_in` may also be "etendue" for the closed form, or "ceiling" for the peak of the ceiling.
+    `d_in` may also be "etendue" for the closed form, or "ceiling" for the peak of the ceiling. `focal_length` may
+    replace `na`. With `wavelength_nm`, lengths may have units, such as "20um", and indices may be materials.
     """
+    wavelength_nm = spec.pop("wavelength_nm", None)
+    spec = lens_in_wavelengths({**spec, "d_in": d_in, "thickness": thickness}, wavelength_nm)
+    d_in, thickness = spec.pop("d_in"), spec.pop("thickness")
     lens = outline(d_in, thickness, **spec)
     if isinstance(d_in, str | None):
         lens = replace(lens, d_in=APERTURE_RULES[d_in](lens))

@@ -44,6 +44,8 @@ class Miller(NamedTuple):
 def lateral_spreading(lens: Lens) -> Spreading:
     """ΔW(y') = W_out − W_in, both widths being inverse participation ratios. It is even in y'."""
     t = spatial_factors(lens, lens.d_out)
+    if not lens.fov:  # the one input is as wide as the lens, and need not spread
+        return Spreading(t.y_in, np.zeros(len(t.y_in)))
     upper = t.from_entrance[:, t.y_in > 0]
     blocks = np.array_split(upper, 1 + upper.shape[1] * len(t.y) // _BLOCK, axis=1)
     points = np.concatenate([participation(np.abs(t.to_exit @ block) ** 2) for block in tracked(blocks, "Li & Hsu")])

@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 
 from metalens.bounds.guide import outline
 from metalens.bounds.view import view_bounds
-from metalens.cli.config import build_lens, lens_arguments, load, output_folder
+from metalens.cli.config import build_lens, lens_arguments, load, output_folder, wavelength_of
 from metalens.cli.locate import Search
 from metalens.cli.summary import print_bounds, print_lens
 from metalens.io.records import save_record
 from metalens.io.spec import lens_spec
+from metalens.light import Light
 from metalens.plots.overview import save_bounds_overview
 from metalens.runs.folder import claim
 from metalens.runs.memory import bounds_bytes, require_memory
@@ -28,7 +29,7 @@ def prepare(overrides: Sequence[str], search: Search | None = None) -> Callable[
             view = view_bounds(lens)
             save_record(view.bounds, out / "bounds.json")
             save_bounds_overview(view, out / "bounds.png")
-        print_lens(lens, spec)
+        print_lens(lens, config["lens"], Light(wavelength_nm=wavelength_of(config)))
         print_bounds(view.bounds)
         print(f"\nSaved bounds.json and bounds.png in {out}")
 

@@ -17,13 +17,16 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from metalens.checks import require_choice
-from metalens.cli.locate import Search, config_folder
+from metalens.cli.locate import GROUPS, Search, config_folder
 from metalens.errors import InputError
 from metalens.io.spec import Plain, flatten
+from metalens.lens import INDICES
 
 # Taken as typed, but for interpolations: a file name may hold anything that Hydra's grammar gives a meaning.
 TEXT_KEYS = ("input", "output", "out", "variable", "data", "work")
 OUT_ALIASES = ("hydra.run.dir", "hydra.sweep.dir")
+_OPEN = "launcher.options."  # any key may follow
+_INDICES = tuple(f"lens.{name}" for name in INDICES)
 _ASSEMBLED = "_assembled_"
 
 
@@ -46,6 +49,33 @@ class Override:
         quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
         return text[1:-1] if quoted else None if text in ("", "null") else text
 
+    @property
+    def for_hydra(self) -> str:
+        """With the quotes that Hydra's grammar wants around a path or a µ, and the + of a new sbatch option."""
+        key, _, text = self.text.partition("=")
+        if self.key.startswith(_OPEN):
+            key = f"++{self.key}"
+        is_path = self.key in _INDICES and Path(text).expanduser().is_file()
+        return f"{key}='{text}'" if is_path and "'" not in text else f"{key}={re.sub('[µμ]m', 'um', text)}"
+
+
+@dataclass(frozen=True)
+class Request:
+    """A resolved config, and the keys and groups that the user set in it."""
+
+    config: Plain
+    keys: frozenset[str]
+
+    def sets(self, key: str) -> bool:
+        """Whether the user gave that key, or chose an option of that group."""
+        return key in self.keys
+
+    def given(self, group: str, values: Plain, whole: bool = True) -> Plain:
+        """Those of a group's values that the user gave; with `whole`, all of them if an option was chosen."""
+        return {
+            key: value for key, value in values.items() if self.sets(f"{group}.{key}") or (whole and self.sets(group))
+        }
+
 
 def keys_of(config: Plain, prefix: str = "") -> list[str]:
     """Every key, of groups and of values."""
@@ -62,6 +92,15 @@ def unknown_key(key: str, known: Collection[str]) -> InputError:
     close = same_ending or close or ([] if siblings else difflib.get_close_matches(key, known, n=1))
     fix = f"did you mean {close[0]}?" if close else "see --help for the settings."
     return InputError(f"{key} is not a setting here; {fix}")
+
+
+def _in_another_option(key: str, folder: Path) -> InputError | None:
+    """The error for a setting that only another option of its group has."""
+    group, _, name = key.partition(".")
+    for path in sorted((folder / group).glob("*.yaml")) if group in GROUPS else ():
+        if name in yaml.safe_load(path.read_bytes()):
+            return InputError(f"{key} is not a setting here; it comes with {group}={path.stem}, so add that.")
+    return None
 
 
 @contextmanager
@@ -109,9 +148,11 @@ def own_settings(command: str, search: Search) -> Plain:
 def _assemble(command: str, own: Plain, chosen: Collection[str], search: Search) -> tuple[str, list[str]]:
     """A config with the user's own over ours, so that theirs may leave things out; and the options that it names."""
     kept = {key: value for key, value in own.items() if key not in chosen}
+    if loose := [key for key, value in kept.items() if key in GROUPS and not isinstance(value, dict)]:
+        raise InputError(f"{loose[0]} is a group of settings; nest them under it, or choose it in the defaults list.")
     named = {group: values.get("name") for group, values in kept.items() if isinstance(values, dict)}
     options = [f"{group}={name}" for group, name in named.items() if name in search.options(group)]
-    base = ["lens/guided"] if command in ("bounds", "design", "evaluate") else []
+    base = ["lens/guided"] if command in ("bounds", "design", "evaluate", "export", "tolerance") else []
     ConfigStore.instance().store(_ASSEMBLED, {"defaults": [*base, command, "_self_"], **kept})
     return _ASSEMBLED, options
 
@@ -135,8 +176,8 @@ def _parse(overrides: Sequence[str]) -> list[Override]:
     return parsed
 
 
-def load(name: str, overrides: Sequence[str] = (), folder: Path | None = None, search: Search | None = None) -> Plain:
-    """The resolved config `name`. Only keys that it has are accepted, with or without a leading +."""
+def ask(name: str, overrides: Sequence[str] = (), folder: Path | None = None, search: Search | None = None) -> Request:
+    """Resolve the config `name`. Only keys that it has are accepted, with or without a leading +."""
     ours = folder or config_folder()
     search, parsed = search or Search(ours=ours), _parse(overrides)
     texts = [override for override in parsed if override.key in TEXT_KEYS]
@@ -157,12 +198,16 @@ def load(name: str, overrides: Sequence[str] = (), folder: Path | None = None, s
         known = keys_of(_as_plain(_compose([ours], name, stock), resolve=False))
         foreign = tuple(f"{option.partition('=')[0]}." for option in options if option not in stock)
         for key in keys:
-            if key not in known and not (key.startswith(foreign) and key.partition(".")[0] in top):
-                raise unknown_key(key, known)
+            if (
+                key not in known
+                and not key.startswith(_OPEN)
+                and not (key.startswith(foreign) and key.partition(".")[0] in top)
+            ):
+                raise _in_another_option(key, ours) or unknown_key(key, known)
         return known
 
     try:
-        config = _compose(search.folders, primary, [*options, *(override.text for override in values)])
+        config = _compose(search.folders, primary, [*options, *(override.for_hydra for override in values)])
     except InputError:
         refuse_unknown([override.key for override in parsed])
         raise
@@ -178,7 +223,15 @@ def load(name: str, overrides: Sequence[str] = (), folder: Path | None = None, s
         with _in_one_line():
             config[override.key] = override.value and _interpolated(override.value, list(map(str, config)))
     HydraConfig.instance().set_config(config)  # for ${hydra:…}
-    return _as_plain(config, resolve=True)
+    keys = {*(override.key for override in parsed), *flatten(own)}
+    if {"lens.na", "lens.focal_length"} <= {override.key for override in values if override.value}:
+        raise InputError("lens.na and lens.focal_length say the same thing; give only one of them.")
+    return Request(_as_plain(config, resolve=True), frozenset(keys))
+
+
+def load(name: str, overrides: Sequence[str] = (), folder: Path | None = None, search: Search | None = None) -> Plain:
+    """The config of `ask`."""
+    return ask(name, overrides, folder, search).config
 
 
 def as_yaml(config: Plain) -> str:

@@ -9,9 +9,12 @@ from typing import Any, TypeVar
 from metalens.bounds.guide import guided_lens, is_rule, outline
 from metalens.cli.compose import TEXT_KEYS, as_yaml, load, unknown_key
 from metalens.errors import InputError
+from metalens.io.atomic import write_text
 from metalens.io.spec import Plain, as_first_released
 from metalens.job import Job
 from metalens.lens import Lens
+from metalens.light import Light, require_wavelength
+from metalens.materials import Index
 from metalens.optimize.driver import method_for
 from metalens.optimize.settings import OPTIMIZERS
 from metalens.runs.batch import Launcher
@@ -20,6 +23,8 @@ from metalens.runs.memory import bounds_bytes, require_memory
 from metalens.runs.slurm import Slurm
 from metalens.solver.settings import Solver
 from metalens.structure.settings import STRUCTURES
+from metalens.tolerance.analysis import Errors
+from metalens.units import in_nanometres, in_wavelengths, is_physical, lens_in_wavelengths
 
 __all__ = ["TEXT_KEYS", "as_yaml", "load"]
 Config = Plain
@@ -36,6 +41,15 @@ def output_folder(config: Config, command: str, settings: Config) -> Path:
 def digest(content: Any) -> str:
     """A short name for settings."""
     return hashlib.sha256(repr(content).encode()).hexdigest()[:8]
+
+
+def save_config(config: Config, lens: Lens, light: Light, out: Path) -> None:
+    """Write config.yaml, with all that the bounds or a file filled in, so that it repeats the run."""
+    spec = {name: value.text if isinstance(value, Index) else float(value) for name, value in vars(lens).items()}
+    lines = light.wavelengths and list(light.wavelengths)
+    source = {key: lines if key == "wavelengths" else getattr(light, key) for key in config["light"]}
+    filled = {"lens": spec, "light": source, "wavelength_nm": light.wavelength_nm, "out": str(out)}
+    write_text(out / "config.yaml", as_yaml({**config, **filled}))
 
 
 def _typed(cls: Any, group: str, values: Config) -> Config:
@@ -64,9 +78,47 @@ def _named(config: Config, group: str, classes: Mapping[str, Any]) -> Any:
     return classes[name]
 
 
+def _lengths(config: Config, group: str, names: tuple[str, ...], wavelength_nm: float | None) -> Config:
+    """A group, with the named lengths in wavelengths."""
+    values = config[group].items()
+    return {
+        key: in_wavelengths(f"{group}.{key}", value, wavelength_nm) if key in names else value for key, value in values
+    }
+
+
+def wavelength_of(config: Config) -> float | None:
+    """`wavelength_nm`, checked."""
+    if (wavelength_nm := in_nanometres(config["wavelength_nm"])) is None:
+        return None
+    require_wavelength(wavelength_nm)
+    return float(wavelength_nm)
+
+
+def typed_lens(config: Config) -> Config:
+    """The `lens` group, still with its units and the names of its materials."""
+    values = dict(config["lens"])
+    return {"focal_length": values.pop("focal_length", None), **_typed(Lens, "lens", values)}
+
+
 def lens_arguments(config: Config) -> Config:
-    """The `lens` group as keyword arguments; d_in and thickness may be None."""
-    return _typed(Lens, "lens", config["lens"])
+    """The `lens` group as keyword arguments; d_in and thickness may be left to the bounds."""
+    return lens_in_wavelengths(typed_lens(config), wavelength_of(config))
+
+
+def light_arguments(config: Config, wavelength_nm: float | None) -> Config:
+    """The `light` group as keyword arguments."""
+    values = _typed(Light, "light", config["light"])
+    if (lines := values["wavelengths"]) is not None:
+        listed = lines if isinstance(lines, list) else [lines]
+        values["wavelengths"] = tuple(in_wavelengths("light.wavelengths", line, wavelength_nm) for line in listed)
+    if is_physical(width := values["bandwidth"]):
+        values["bandwidth"] = in_wavelengths("light.bandwidth", width, wavelength_nm)
+    return values
+
+
+def build_errors(config: Config, wavelength_nm: float | None) -> Errors:
+    """The `errors` of `tolerance`."""
+    return _build(Errors, "errors", _lengths(config, "errors", ("edge_bias", "overlay"), wavelength_nm))
 
 
 def build_lens(spec: Config) -> Lens:
@@ -84,10 +136,12 @@ def build_solver(config: Config) -> Solver:
 def sketch_job(config: Config) -> Job:
     """The job of a `design` config, checked, but with no length yet taken from the bounds."""
     optimizer = _build(_named(config, "optimizer", OPTIMIZERS), "optimizer", config["optimizer"])
-    structure = _build(_named(config, "structure", STRUCTURES), "structure", config["structure"])
+    nm = wavelength_of(config)
+    rules = _lengths(config, "structure", ("min_feature", "edge_tolerance"), nm)
+    structure = _build(_named(config, "structure", STRUCTURES), "structure", rules)
     solver, sketch = build_solver(config), outline(**lens_arguments(config))
     solver.cells_per_pixel(sketch.pixel, sketch.n_max)
-    return Job(sketch, optimizer, solver, structure)
+    return Job(sketch, optimizer, solver, structure, Light(**light_arguments(config, nm), wavelength_nm=nm))
 
 
 def build_job(config: Config) -> Job:

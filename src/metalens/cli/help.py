@@ -24,6 +24,7 @@ COMMANDS = {
         (
             "lens=small out=out/small",
             "lens.na=0.7 lens.fov=40 lens.d_out=20 starts=4 out=out/mine",
+            "lens=small structure=layers structure.layers=8 light.polarization=both out=out/stack",
             "lens=fig3 starts=100 launcher=slurm launcher.partition=short out=out/many",
         ),
     ),
@@ -34,8 +35,15 @@ COMMANDS = {
             "input=theirs.mat lens=fig3 lens.pixel=0.025 solver=fd out=out/theirs",
         ),
     ),
+    "tolerance": Command(
+        "Show how a lens fares under errors of edge, index, wavelength, thickness and overlay.",
+        (
+            "input=out/stack/design.npz out=out/stack",
+            "input=out/stack/design.npz wavelength_nm=1550 errors.overlay=20nm",
+        ),
+    ),
     "export": Command(
-        "Write a design as .mat, .csv, .png or .gds.",
+        "Write a lens as .mat, .csv, .png or .gds; a lens of layers as masks.",
         ("input=out/small/design.npz output=small.gds wavelength_nm=633",),
     ),
     "paper": Command(
@@ -64,8 +72,9 @@ def describe(command: str) -> str:
     parts = ["examples:\n" + "\n".join(f"  metalens {command} {line}" for line in COMMANDS[command].examples)]
     if command == "paper":
         parts.append("steps:\n" + "\n".join(f"  {step:<10} {text}" for step, text in PAPER_STEPS.items()))
-    parts.append(f"settings:\n{_settings(command)}")
     defaults = (config_folder() / f"{command}.yaml").read_text(encoding="utf-8")
+    included = [command, *re.findall(r"^  - ([a-z]+)\b(?!:)", defaults, flags=re.MULTILINE)]
+    parts.append("\n".join(["settings:", *map(_settings, included)]))
     for group, default in re.findall(r"^  - (\w+): (\w+)$", defaults, flags=re.MULTILINE):
         others = sorted(path.stem for path in (config_folder() / group).glob("*.yaml") if path.stem != default)
         parts.append(f"{group}={default} (the default), each as {group}.KEY=VALUE:\n{_settings(f'{group}/{default}')}")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from metalens.errors import InputError
 
-GROUPS = ("lens", "structure", "solver", "optimizer", "launcher", "profile")
+GROUPS = ("lens", "light", "structure", "solver", "optimizer", "launcher", "profile")
 
 
 def config_folder() -> Path:

@@ -23,7 +23,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parse(arguments: Sequence[str]) -> tuple[str, argparse.Namespace]:
-    listing = "\n".join(f"  {name:<10}{command.summary}" for name, command in COMMANDS.items())
+    listing = "\n".join(f"  {name:<11}{command.summary}" for name, command in COMMANDS.items())
     top = _Parser(
         prog="metalens",
         description=f"Design high-NA, wide-field metalenses, guided by their bounds.\n\ncommands:\n{listing}",

@@ -20,7 +20,7 @@ def _choices(override: str, search: Search) -> list[str]:
     if key in TEXT_KEYS:
         return [override] if Path(value).exists() else [f"{key}={part}" for part in value.split(",")]
     try:
-        parsed = OverridesParser.create().parse_override(override)
+        parsed = OverridesParser.create().parse_override(Override(override).for_hydra)
         if isinstance(pattern := parsed.value(), Glob):
             values = pattern.filter(list(search.options(key)))
         else:

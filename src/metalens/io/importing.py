@@ -1,49 +1,32 @@
-"""From someone's array to a design: what its numbers mean, and which way it lies."""
+"""From anyone's file to a design. What is simulated is what the file says, or the file is refused with the cause."""
 
 import math
-import re
-from dataclasses import asdict, fields, replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from metalens.bounds.guide import guided_lens
+from metalens.bounds.guide import guided_lens, is_rule
 from metalens.checks import require_choice, require_number
 from metalens.design import Design
-from metalens.errors import InputError
-from metalens.io.arrays import find_array
+from metalens.errors import InputError, MetalensError
+from metalens.io.arrays import Found, find_array
+from metalens.io.coordinates import place
+from metalens.io.fitting import Reading, complete_lens, covering_its_index, lens_around, simplest
+from metalens.io.gds_reading import read_gds
+from metalens.io.options import ReadOptions
+from metalens.io.quantity import SLACK, checked_values, infer_quantity, to_permittivity
+from metalens.io.spec import Description, Plain
 from metalens.lens import Lens
+from metalens.patchwork import Patchwork
+from metalens.structure.settings import Layers
+from metalens.units import lens_in_wavelengths
 
-_NAMES = {"epsilon": r"eps\w*|\w*permittivity\w*", "index": r"n|\w*index\w*", "density": r"rho\w*|\w*density\w*"}
-_SLACK = 1e-4  # for values saved in single precision, or to few digits
-
-
-def _refuse(path: Path, values: np.ndarray, faulty: np.ndarray, fault: str) -> None:
-    if faulty.any():
-        row, column = np.argwhere(faulty)[0]
-        value = np.real_if_close(values[row, column])
-        raise InputError(f"{path}, row {row + 1}, column {column + 1} (from 1): {value:.6g} {fault}; correct it.")
+_LENGTHS = ("d_out", "d_in", "thickness")
 
 
-def _infer_quantity(path: Path, name: str, values: np.ndarray, n_high: float) -> str:
-    """By the variable's name, or else by the one reading that fits the lens's materials."""
-    leaf, low, high = name.rpartition(".")[2], values.real.min(), values.real.max()
-    named = next((quantity for quantity, pattern in _NAMES.items() if re.fullmatch(pattern, leaf, re.IGNORECASE)), None)
-    if -_SLACK <= low < 1 - _SLACK and high <= 1 + _SLACK:
-        if named in (None, "density"):
-            return "density"
-    elif named:
-        return named
-    elif low >= 1 - _SLACK and (high <= 1 + _SLACK or n_high * (1 + _SLACK) < high <= n_high**2 * (1 + _SLACK)):
-        return "epsilon"
-    raise InputError(
-        f"The quantity in {path} is ambiguous: its values run from {low:.4g} to {high:.4g}, with "
-        f"lens.n_high={n_high:g}. Give quantity=epsilon, quantity=index or quantity=density."
-    )
-
-
-def _infer_axes(path: Path, values: np.ndarray, spec: dict[str, Any]) -> str:
+def _infer_axes(path: Path, values: np.ndarray, spec: Plain) -> str:
     """The one axis order in which the array has the lens's size."""
     pixel, d_out, thickness = spec["pixel"], spec.get("d_out", Lens.d_out), spec.get("thickness")
 
@@ -65,61 +48,11 @@ def _infer_axes(path: Path, values: np.ndarray, spec: dict[str, Any]) -> str:
     return orders[0]
 
 
-def _to_permittivity(path: Path, values: np.ndarray, quantity: str, spec: dict[str, Any]) -> np.ndarray:
-    if quantity == "index":
-        _refuse(path, values, values.real < 0, "is a negative index")
-        return values**2
-    if quantity == "density":
-        _refuse(
-            path, values, (np.abs(values.real - 0.5) > 0.5 + _SLACK) | (values.imag != 0), "is not a density in [0, 1]"
-        )
-        return (1 - values) * spec["n_low"] ** 2 + values * spec["n_high"] ** 2
-    return values
-
-
-def _override(path: Path, stored: Lens, given: dict[str, Any]) -> dict[str, Any]:
-    """A file's own spec with the user's changes. Another pixel scales the whole lens."""
-    spec = asdict(stored)
-    for key in ("n_low", "n_high"):
-        if given.get(key, spec[key]) != spec[key]:
-            raise InputError(f"lens.{key} cannot change the ε stored in {path}; leave it out, or evaluate a density.")
-    for key in ("d_out", "d_in", "thickness"):
-        spec[key] = round(spec[key] * given.get("pixel", stored.pixel) / stored.pixel, 10)
-    return {**spec, **given}
-
-
-def read_design(
-    path: Path, variable: str | None, quantity: str | None, axes: str | None, decimal: str | None, given: dict[str, Any]
-) -> tuple[Design, list[str]]:
-    """`import_design`, and a note on each thing that was inferred."""
-    choices = (
-        ("quantity", quantity, tuple(_NAMES)),
-        ("axes", axes, ("yz", "zy")),
-        ("decimal", decimal, ("point", "comma")),
-    )
-    for key, value, allowed in choices:
-        if value is not None:
-            require_choice(key, value, allowed)
-    given = {key: value for key, value in given.items() if value is not None}
-    for key, number in given.items():
-        require_choice("lens.KEY", key, tuple(field.name for field in fields(Lens)))
-        require_number(f"lens.{key}", number, above=0)
-    found, notes = find_array(path, variable, decimal), []
-    values = found.values.astype(complex)
-    _refuse(path, values, ~np.isfinite(values), "is not a finite number")
-    _refuse(path, values, values.imag < 0, "has gain (loss is Im > 0)")
-    if found.lens:
-        spec, quantity, axes = _override(path, found.lens, given), quantity or "epsilon", axes or "yz"
-    else:
-        spec = {**{name: getattr(Lens, name) for name in ("pixel", "n_low", "n_high")}, **given}
-        guessed, quantity = quantity is None, quantity or _infer_quantity(path, found.name, values, spec["n_high"])
-        axes = axes or _infer_axes(path, values, spec)
-        notes.append(f"Read {found.name or 'the array'} as quantity={quantity}, axes={axes}.")
-        if guessed and quantity == "epsilon" and 1 + _SLACK < values.real.max() < 0.98 * spec["n_high"] ** 2:
-            notes.append(f"Warning: it only reaches {values.real.max():.4g}; if that is an index, give quantity=index.")
-        if assumed := [f"lens.{key}={getattr(Lens, key):g}" for key in ("na", "fov", "pixel") if key not in given]:
-            notes.append(f"Assuming {', '.join(assumed)}, which the file does not say.")
-    epsilon = _to_permittivity(path, values, quantity, spec)
+def _on_square_cells(path: Path, epsilon: np.ndarray, axes: str | None, given: Plain, notes: list[str]) -> Design:
+    """An array without coordinates, whose cells are `lens.pixel` wide."""
+    spec = {"pixel": Lens.pixel, **given}
+    axes = axes or _infer_axes(path, epsilon, spec)
+    notes.append(f"Read it with axes={axes}" + ("." if "pixel" in given else f", assuming lens.pixel={Lens.pixel:g}."))
     epsilon = epsilon if axes == "yz" else epsilon.T
     for name, cells in zip(("d_out", "thickness"), epsilon.shape, strict=True):
         length = round(cells * spec["pixel"], 10)
@@ -128,18 +61,113 @@ def read_design(
                 f"lens.{name}={spec[name]:g} does not match the {cells} cells of {spec['pixel']:g}λ in {path} "
                 f"(axes={axes}); the nearest valid value is {length:g}."
             )
-    lens = guided_lens(**spec)
-    if "d_in" not in spec:
-        notes.append(f"lens.d_in={lens.d_in:g} comes from the efficiency bound; give it if the lens has another.")
-    # The grid is chosen by n_high, so that must cover the array.
-    if (densest := math.sqrt(np.abs(epsilon.real).max())) > lens.n_high * (1 + _SLACK):
-        lens = replace(lens, n_high=densest)
-        notes.append(f"lens.n_high is raised to {densest:.4g}, the highest index in the file.")
-    if epsilon.real.min() < 1 - _SLACK:
+    return Design(complete_lens(spec, notes), epsilon)
+
+
+def _by_coordinates(path: Path, found: Found, options: ReadOptions, given: Plain, notes: list[str]) -> Design:
+    """An array whose coordinates give its cells. `lens.pixel` then only sets the size of the elements."""
+    placed = place(path, found.values, found.coordinates, options, given.get("d_out"))
+    notes.append(placed.note)
+    height, pixel = placed.z[-1], given.get("pixel", Lens.pixel)
+    if abs(given.get("thickness", height) - height) > pixel / 2:
+        raise InputError(
+            f"lens.thickness={given['thickness']:g} contradicts the coordinates in {path}, which span {height:.6g}λ; "
+            "leave it out."
+        )
+    lens = lens_around(given, np.ptp(placed.y), height, notes)
+    return simplest(Description(lens), Patchwork(placed.y.round(7), placed.z.round(7), placed.values))
+
+
+def _from_array(path: Path, found: Found, options: ReadOptions, given: Plain) -> Reading:
+    values, (n_low, n_high) = (
+        checked_values(path, found.values),
+        (given.get(n, getattr(Lens, n)) for n in ("n_low", "n_high")),
+    )
+    quantity = options.quantity or infer_quantity(path, found.name, values, n_high)
+    notes = [f"Read {found.name if found.name not in ('', 'density') else 'the array'} as quantity={quantity}."]
+    if not options.quantity and quantity == "epsilon" and 1 + SLACK < values.real.max() < 0.98 * n_high**2:
+        notes.append(f"Warning: it only reaches {values.real.max():.4g}; if that is an index, give quantity=index.")
+    epsilon = to_permittivity(path, values, quantity, n_low, n_high)
+    if found.coordinates:
+        return Reading(_by_coordinates(path, replace(found, values=epsilon), options, given, notes), notes)
+    return Reading(_on_square_cells(path, epsilon, options.axes or found.axes, given, notes), notes)
+
+
+def _with_given(path: Path, design: Design, given: Plain) -> Design:
+    """A file's own lens with the user's changes. Another pixel scales the whole lens."""
+    stored, scale = design.lens, given.get("pixel", design.lens.pixel) / design.lens.pixel
+    for key in ("n_low", "n_high"):
+        if given.get(key, getattr(stored, key)) != getattr(stored, key):
+            raise InputError(f"lens.{key} cannot change the ε stored in {path}; leave it out, or evaluate a density.")
+    spec = {**vars(stored), **{key: round(getattr(stored, key) * scale, 10) for key in _LENGTHS}}
+    for key in ("d_out", "thickness"):
+        if not math.isclose(given.get(key, spec[key]), spec[key], rel_tol=1e-6):
+            raise InputError(
+                f"lens.{key}={given[key]:g} does not match {path}; the nearest valid value is {spec[key]:g}."
+            )
+    lens, rules = guided_lens(**{**spec, **given}), design.structure
+    if isinstance(rules, Layers):
+        rules = replace(rules, min_feature=rules.min_feature * scale, edge_tolerance=rules.edge_tolerance * scale)
+    bars, patches = design.bars, design.patchwork
+    patches = patches and Patchwork(patches.y * scale, patches.z * scale, patches.epsilon)
+    return Design(lens, design.epsilon, None if bars is None else bars * scale, patches, rules, design.light)
+
+
+def _reversed(design: Design) -> Design:
+    """With the light entering at the other face."""
+    bars, patches = design.bars, design.patchwork
+    if bars is not None:
+        bars = np.hstack([bars[:, :2], design.lens.thickness - bars[:, :1:-1]])
+    patches = patches and Patchwork(patches.y, patches.z[-1] - patches.z[::-1], patches.epsilon[:, ::-1])
+    return replace(design, epsilon=design.epsilon[:, ::-1], bars=bars, patchwork=patches)
+
+
+def _read(path: Path, options: ReadOptions, given: Plain) -> Reading:
+    if not path.is_file():
+        hint = f"name a file in it, such as {path / 'design.npz'}" if path.is_dir() else "check the path"
+        raise InputError(f"{path} {'is a folder' if path.is_dir() else 'does not exist'}; {hint}.")
+    is_gds = path.suffix.lower() in (".gds", ".gds2", ".gdsii")
+    if options.layer is not None and not is_gds:
+        raise InputError(f"{path} has no layers; leave out layer=.")
+    try:
+        if is_gds:
+            return read_gds(path, options, given)
+        found = find_array(path, options.variable, options.decimal)
+    except (MetalensError, PermissionError, MemoryError):
+        raise
+    except Exception as error:  # each library has its own errors for a damaged file
+        cause = "it holds Python objects or other data" if "pickle" in str(error) else error
+        raise InputError(f"{path} is not a readable {path.suffix} file ({cause}); save it again.") from error
+    if isinstance(found, Found):
+        return _from_array(path, found, options, given)
+    if options.quantity not in (None, "epsilon") or options.axes == "zy":  # the user overrules the header
+        stored = {key: value for key, value in vars(found.lens).items() if key not in ("d_out", "thickness")}
+        return _from_array(path, Found(found.epsilon, "epsilon", axes="yz"), options, {**stored, **given})
+    return Reading(found, [], described=True)
+
+
+def read_design(path: Path, options: ReadOptions, typed: Plain) -> Reading:
+    """`import_design`, with a note on each thing that was inferred. `typed` holds the lens.* that the user gave."""
+    for key in typed:
+        require_choice("lens.KEY", key, (*(field.name for field in fields(Lens)), "focal_length"))
+    typed = {key: value for key, value in typed.items() if value is not None}
+    focal_length = typed.pop("focal_length", None)  # it sets the NA, which needs the width of the lens
+    given = lens_in_wavelengths(typed, options.wavelength_nm)
+    for key, number in given.items():
+        if not (key == "d_in" and is_rule(number)):
+            require_number(f"lens.{key}", number, least=0, above=None if key == "fov" else 0)
+    design, notes, described = _read(path, options, given)
+    if focal_length is not None:
+        room = {"d_out": given.get("d_out", design.lens.d_out), "focal_length": focal_length}
+        given["na"] = lens_in_wavelengths(room, options.wavelength_nm)["na"]
+        design, notes, described = _read(path, options, given)
+    design = covering_its_index(_with_given(path, design, given) if described else design, notes)
+    epsilon = design.exact.epsilon
+    if epsilon.real.min() < 1 - SLACK:
         notes.append(f"Warning: ε falls to {epsilon.real.min():.4g}, below air. Check quantity= if that is not meant.")
     if epsilon.imag.any():
         notes.append("The file has absorption (Im ε > 0), which is simulated as given.")
-    return Design(lens, epsilon), notes
+    return Reading(_reversed(design) if options.reverse_z else design, notes, described)
 
 
 def import_design(
@@ -149,7 +177,11 @@ def import_design(
     quantity: str | None = None,
     axes: str | None = None,
     decimal: str | None = None,
-    **lens: float,
+    layer: int | str | None = None,
+    reverse_z: bool = False,
+    wavelength_nm: float | None = None,
+    **lens: Any,
 ) -> Design:
     """Read a lens from any supported file. The options are those of `metalens evaluate`; `lens` are `Lens` fields."""
-    return read_design(Path(path), variable, quantity, axes, decimal, lens)[0]
+    options = ReadOptions(variable, quantity, axes, decimal, layer, reverse_z, wavelength_nm)
+    return read_design(Path(path), options, lens).design

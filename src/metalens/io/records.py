@@ -8,11 +8,11 @@ import cattrs
 import numpy as np
 
 from metalens.io.atomic import write_json, write_npz
-from metalens.io.spec import Plain, flatten, lens_spec, read_group, read_lens
+from metalens.io.spec import Plain, flatten, lens_spec, read_group, read_lens, read_structure
 from metalens.io.stored import FORMAT_VERSION, DamagedFileError, read_versioned_json, read_versioned_npz
 from metalens.lens import Lens
 from metalens.optimize.settings import OPTIMIZERS, Optimizer
-from metalens.structure.settings import STRUCTURES, Structure
+from metalens.structure.settings import Structure
 
 Record = TypeVar("Record")
 _converter = cattrs.Converter(detailed_validation=False)
@@ -22,9 +22,7 @@ _converter.register_structure_hook(Lens, lambda value, _: read_lens(value))
 _converter.register_structure_hook(
     Optimizer, lambda value, _: read_group(OPTIMIZERS[value["name"]], "optimizer", value)
 )
-_converter.register_structure_hook(
-    Structure, lambda value, _: read_group(STRUCTURES[value["name"]], "structure", value)
-)
+_converter.register_structure_hook(Structure, lambda value, _: read_structure(value))
 
 
 def to_plain(record: object) -> Plain:
@@ -46,6 +44,21 @@ def from_plain(cls: type[Record], plain: Any, path: Path) -> Record:
         raise DamagedFileError(path, f"{fault}; restore it from a copy, or remove it and run again.") from error
 
 
+def _numbered(plain: Any) -> Any:
+    """With each list of records as a dictionary, which an .npz can hold."""
+    if isinstance(plain, list) and plain and isinstance(plain[0], dict):
+        plain = {f"#{number}": item for number, item in enumerate(plain)}
+    return {key: _numbered(value) for key, value in plain.items()} if isinstance(plain, dict) else plain
+
+
+def _listed(plain: Any) -> Any:
+    """The inverse of `_numbered`."""
+    if not isinstance(plain, dict):
+        return plain
+    items = {key: _listed(value) for key, value in plain.items()}
+    return list(items.values()) if "#0" in items else items
+
+
 def _nest(arrays: dict[str, np.ndarray]) -> Plain:
     nested: Plain = {}
     for name, array in arrays.items():
@@ -54,14 +67,14 @@ def _nest(arrays: dict[str, np.ndarray]) -> Plain:
         for branch in branches:
             node = node.setdefault(branch, {})
         node[leaf] = array if array.ndim else array.item()
-    return nested
+    return _listed(nested)
 
 
 def save_record(record: object, path: Path, compress: bool = True) -> None:
     """Write it atomically, with the format version. In an .npz, fields that are None are left out."""
     if path.suffix == ".json":
         return write_json(path, {"format_version": FORMAT_VERSION, **to_json(record)})
-    leaves = {name: value for name, value in flatten(to_plain(record), "/").items() if value is not None}
+    leaves = {name: value for name, value in flatten(_numbered(to_plain(record)), "/").items() if value is not None}
     write_npz(path, {"format_version": FORMAT_VERSION, **leaves}, compress)
 
 

@@ -1,10 +1,15 @@
 """Stored settings, whichever release wrote them. Every file's spec is read through here."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, fields
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any, TypeVar
 
-from metalens.lens import Lens
+from metalens.design import Design
+from metalens.io.stored import FORMAT_VERSION
+from metalens.lens import INDICES, Lens
+from metalens.light import Light
+from metalens.materials import Index
+from metalens.structure.settings import STRUCTURES, Pixels, Structure
 
 Settings = TypeVar("Settings")
 Plain = dict[str, Any]  # what JSON or YAML holds, before it is a record
@@ -14,6 +19,12 @@ ADDED: Plain = {
     "optimizer.patience": 50,
     "optimizer.dual_steps": None,
     "structure.name": "pixels",
+    "light.polarization": "tm",
+    "light.bandwidth": 0.0,
+    "light.wavelengths": None,
+    "light.samples": None,
+    "light.wavelength_nm": None,
+    "initial": None,
 }
 
 
@@ -30,7 +41,7 @@ def flatten(nested: Mapping[str, Any], separator: str = ".") -> Plain:
 
 def read_group(cls: type[Settings], group: str, stored: Mapping[str, Any]) -> Settings:
     """One group of settings. What is newer than the file takes the value that then applied, not today's default."""
-    names = [field.name for field in fields(cls)]  # type: ignore[arg-type]
+    names = [each.name for each in fields(cls)]  # type: ignore[arg-type]
     filled = {**{name: ADDED[f"{group}.{name}"] for name in names if f"{group}.{name}" in ADDED}, **stored}
     if missing := [name for name in names if name not in filled]:
         raise ValueError(f"it lacks {group}.{missing[0]}")
@@ -39,12 +50,53 @@ def read_group(cls: type[Settings], group: str, stored: Mapping[str, Any]) -> Se
 
 def read_lens(stored: Mapping[str, Any]) -> Lens:
     """The inverse of `lens_spec`."""
-    return read_group(Lens, "lens", stored)
+    numbers = {name: value for name, value in stored.items() if name != "materials"}
+    indices = {name: Index.parse(text) for name, text in stored.get("materials", {}).items()}
+    return read_group(Lens, "lens", {**numbers, **indices})
 
 
 def lens_spec(lens: Lens) -> Plain:
-    """The lens as plain values. 50 and 50.0 give the same bytes."""
-    return {name: float(value) if isinstance(value, int) else value for name, value in asdict(lens).items()}
+    """The lens as plain values. Any index that is more than a number also has its text under `materials`."""
+    materials = {name: index.text for name in INDICES if isinstance(index := getattr(lens, name), Index)}
+    return {
+        **{name: float(value) for name, value in vars(lens).items()},
+        **({"materials": materials} if materials else {}),
+    }
+
+
+def read_structure(stored: Mapping[str, Any]) -> Structure:
+    """The group `structure`."""
+    return read_group(STRUCTURES[stored.get("name", ADDED["structure.name"])], "structure", stored)
+
+
+@dataclass(frozen=True)
+class Description:
+    """What a lens's file says about it, beside its material."""
+
+    lens: Lens
+    structure: Structure = field(default_factory=Pixels)
+    light: Light = field(default_factory=Light)
+
+    @staticmethod
+    def of(design: Design) -> "Description":
+        """Of a design."""
+        return Description(design.lens, design.structure, design.light)
+
+    @staticmethod
+    def read(groups: Mapping[str, Plain]) -> "Description":
+        """From the groups that a file has."""
+        light = read_group(Light, "light", groups.get("light", {}))
+        return Description(read_lens(groups["lens"]), read_structure(groups.get("structure", {})), light)
+
+    def added_groups(self) -> dict[str, Plain]:
+        """The structure and the light, unless they are those of format version 1."""
+        groups = {"structure": asdict(self.structure), "light": asdict(self.light)}
+        return {name: values for name, values in groups.items() if as_first_released({name: values})}
+
+    def version(self, off_pixels: bool) -> int:
+        """The earliest format that holds the lens, so that an earlier release opens whatever it can."""
+        newer = off_pixels or self.added_groups() or "materials" in lens_spec(self.lens) or not self.lens.fov
+        return FORMAT_VERSION if newer else 1
 
 
 def differences(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> dict[str, tuple[Any, Any]]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from metalens.design import ROUND_OFF
 from metalens.errors import InputError
 
 _MARKS = (
@@ -114,7 +115,9 @@ def _is_word(cell: str) -> bool:
 def _is_title(row: _Row, width: int) -> bool:
     """Mostly words, or some words in a row of another width. A data row with a bad cell is neither."""
     words = [_is_word(cell) for cell in row.cells if cell]
-    return 2 * sum(words) > len(words) or (len(row.cells) != width and (words[0] or 3 * sum(words) >= len(words)))
+    real_words = [word and len(cell) > 1 for word, cell in zip(words, filter(None, row.cells), strict=True)]
+    half_words = 2 * sum(real_words) >= len(words)  # as in "633 nm"; a stray letter among numbers is a slip
+    return 2 * sum(words) > len(words) or (len(row.cells) != width and (real_words[0] or half_words))
 
 
 def _counts_up(cells: list[str]) -> bool:
@@ -167,9 +170,15 @@ def read_table(path: Path, text: str, decimal: str | None = None) -> np.ndarray:
         cells = [""] * (row.first_column - margin) + row.cells
         for column, cell in enumerate(cells, margin + 1):
             value = known[cell]
-            if value is None or value - value != 0 or value.imag < 0:
-                fault = "has gain (loss is Im > 0)" if value and value - value == 0 else "is not a finite number"
-                raise InputError(f"{path}, line {row.line}, column {column}: '{cell}' {fault}; correct it.")
+            if value is None or value - value != 0:
+                raise InputError(
+                    f"{path}, line {row.line}, column {column}: '{cell}' is not a finite number; correct it."
+                )
+            if value.imag < -ROUND_OFF * abs(value):
+                raise InputError(
+                    f"{path}, line {row.line}, column {column}: '{cell}' has gain (loss is Im > 0); correct it or, "
+                    "if the file follows n − ik, save its complex conjugate."
+                )
         table.append([known[cell] for cell in cells])
     _refuse_coordinates(path, np.array(table))
     return np.array(table)

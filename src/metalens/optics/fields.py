@@ -8,7 +8,9 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from metalens.design import Design
+from metalens.light import Wave
 from metalens.optics.metrics import Simulation
+from metalens.optics.ports import checked_sines
 from metalens.optics.spectrum import Spectrum
 from metalens.solver.settings import Solver
 
@@ -17,7 +19,7 @@ _MOST_SAMPLES = 1200  # along one side of a picture
 
 @dataclass(frozen=True, eq=False)
 class FieldMap:
-    """E_x [y, z] at one angle (degrees), scaled so that the ideal lens's peak intensity is 1.
+    """E_x, or H_x for TE, [y, z] at one angle (degrees), scaled so that the ideal lens's peak intensity is 1.
 
     Inside the lens this is the solver's field; behind it, the propagating part of the angular spectrum.
     `depth` is the package's z, from the entrance face.
@@ -35,9 +37,15 @@ class FieldMap:
         return self.depth - self.thickness
 
 
-def field_maps(design: Design, sines: np.ndarray, solver: Solver | None = None) -> Iterator[FieldMap]:
-    """The field from the entrance face to beyond the focus, for each sin θ in turn."""
-    return fields_of(Simulation(design, solver), sines)
+def field_maps(
+    design: Design, sines: np.ndarray, solver: Solver | None = None, wave: Wave | None = None
+) -> Iterator[FieldMap]:
+    """The field from the entrance face to beyond the focus, for each sin θ in turn.
+
+    The wave is by default at the nominal wavelength, and TE only if the design is for that alone.
+    """
+    wave = wave or Wave(polarization="te" if design.light.polarization == "te" else "tm")
+    return fields_of(Simulation(design, solver, wave=wave), checked_sines(sines))
 
 
 def fields_of(simulation: Simulation, sines: np.ndarray) -> Iterator[FieldMap]:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from metalens.design import Design
-from metalens.light import NOMINAL, Wave
+from metalens.light import NOMINAL, Light, Wave
 from metalens.optics.figures import ByAngle, Summary
-from metalens.optics.ports import Ports, require_passive
+from metalens.optics.ports import Ports, checked_sines, require_passive
 from metalens.optics.spots import FocalSpots
 from metalens.solver.helmholtz import Helmholtz
 from metalens.solver.mirror import upper_half
@@ -26,6 +26,7 @@ class Metrics:
         t: Transmitted power over launched power.
         fwhm: Width of the focal spot.
         focusing_efficiency: Power within three FWHM around the peak, over launched power.
+        wave: The wavelength and the polarisation.
         spots, ideal: The focal-plane intensity of the design and of the ideal lens.
     """
 
@@ -37,6 +38,7 @@ class Metrics:
     focusing_efficiency: np.ndarray
     spots: FocalSpots
     ideal: FocalSpots
+    wave: Wave = NOMINAL
 
     @property
     def sr(self) -> np.ndarray:
@@ -74,17 +76,19 @@ class Simulation:
     """A design factorised on a grid, ready for any angles."""
 
     def __init__(self, design: Design, solver: Solver | None = None, threads: int = 1, wave: Wave = NOMINAL) -> None:
-        self.design, self.solver, self._threads, self.wave = design, solver or Solver(), threads, wave
+        self.design, self._threads, self.wave = design, threads, wave
+        self.solver = design.structure.resolved(solver or Solver(), design.lens)
         self._system: Helmholtz | None = None
 
     def ports(self, sines: np.ndarray | None = None) -> Ports:
         """The sources and monitors for the given sin θ; by default for the design angles, both signs."""
-        lens = self.design.lens
-        return Ports(lens, self.solver, lens.sines() if sines is None else np.asarray(sines, float), self.wave)
+        design = self.design
+        sines = design.lens.sines() if sines is None else checked_sines(sines)
+        return Ports(design.lens, self.solver, sines, self.wave, design.slabs, design.n_max)
 
     def factorise(self, ports: Ports, whole_field: bool = False) -> Helmholtz:
         """A new factorisation, of half the lens if it is symmetric. Later calls of `metrics` reuse it."""
-        mirror, epsilon = self.design.symmetric, self.design.epsilon
+        mirror, epsilon = self.design.symmetric, self.design.material(ports.grid)
         stored = upper_half(epsilon) if mirror else epsilon
         self._system = Helmholtz(ports.grid, stored, mirror=mirror, threads=self._threads, whole_field=whole_field)
         return self._system
@@ -104,9 +108,18 @@ class Simulation:
         sr_t, fwhm = spots.at_focus() / ports.ideal.peaks()[1], spots.fwhm()
         angles = np.degrees(np.arcsin(ports.sines))
         efficiency = spots.flux_within(3 * fwhm)
-        return Metrics(ports.grid.name, angles, sr_t, transmission, fwhm, efficiency, spots, ports.ideal)
+        return Metrics(ports.grid.name, angles, sr_t, transmission, fwhm, efficiency, spots, ports.ideal, self.wave)
 
 
-def evaluate(design: Design, solver: Solver | None = None, sines: np.ndarray | None = None) -> Metrics:
-    """Simulate a design; by default on spectral elements, at the design angles."""
-    return Simulation(design, solver).metrics(sines)
+def evaluate(
+    design: Design, solver: Solver | None = None, sines: np.ndarray | None = None, *, light: Light | Wave | None = None
+) -> Metrics:
+    """Simulate a design; by default on spectral elements, at the design angles, and in the design's own light.
+
+    Of several waves, it gives the one with the lowest mean SR·T, those between the samples of a band included.
+    """
+    light, path = light or design.light, design.lens.longest_path
+    waves = [light] if isinstance(light, Wave) else [*light.waves(path), *light.between(path)]
+    return min(
+        (Simulation(design, solver, wave=wave).metrics(sines) for wave in waves), key=lambda found: found.sr_t.mean()
+    )

@@ -1,17 +1,18 @@
 """What goes into the grid and what is read from it: the paper's matrices B and C."""
 
 import math
+from typing import Any
 
 import numpy as np
 from scipy import fft
 
-from metalens.errors import UnphysicalError
+from metalens.errors import InputError, UnphysicalError
 from metalens.lens import Lens
 from metalens.light import NOMINAL, Wave
 from metalens.optics.ideal import ideal_spots
 from metalens.optics.spectrum import Spectrum
 from metalens.optics.spots import output_spectrum
-from metalens.solver.grid import Grid
+from metalens.solver.grid import Grid, Slabs
 from metalens.solver.settings import Solver
 
 # The grid's error, and the near field of a source that ends with the domain, stay well within this.
@@ -27,6 +28,19 @@ def require_passive(transmission: np.ndarray, grid: Grid) -> None:
         )
 
 
+def checked_sines(sines: Any) -> np.ndarray:
+    """A user's sin θ, one or several, as an array."""
+    try:
+        array = np.asarray(sines, float).ravel()
+    except (TypeError, ValueError):
+        array = np.zeros(0)
+    if not array.size or not np.all(np.abs(array) < 1):
+        raise InputError(
+            f"sines={sines} must hold values of sin θ, between −1 and 1; for degrees, give np.sin(np.radians(θ))."
+        )
+    return array
+
+
 def aperture_amplitudes(lens: Lens, spectrum: Spectrum, sines: np.ndarray) -> np.ndarray:
     """Flux amplitudes [k_y, angle] of plane waves cut to |y| < d_in / 2, up to a factor."""
     return np.sinc((spectrum.ky[:, None] - spectrum.k * sines) * lens.d_in / (2 * math.pi))
@@ -35,28 +49,39 @@ def aperture_amplitudes(lens: Lens, spectrum: Spectrum, sines: np.ndarray) -> np
 class Ports:
     """The sources and monitors of a lens on a grid, for the angles with the given sines (in air).
 
+    The grid resolves the lens's materials, and the index `n_max` if that is higher.
+
     Attributes:
         sources: Right-hand sides [window node, angle] on the entrance line; each launches unit power.
         ideal: The focal spots of the ideal lens.
     """
 
-    def __init__(self, lens: Lens, solver: Solver, sines: np.ndarray, wave: Wave = NOMINAL) -> None:
+    def __init__(
+        self,
+        lens: Lens,
+        solver: Solver,
+        sines: np.ndarray,
+        wave: Wave = NOMINAL,
+        slabs: Slabs | None = None,
+        n_max: float = 1.0,
+    ) -> None:
         self.lens, self.sines = lens, sines
-        self.grid = grid = Grid(solver, lens.shape, lens.pixel, lens.n_max, lens.n_substrate, wave)
+        self._substrate, densest = lens.substrate_index(wave), max(n_max, lens.n_max)
+        self.grid = grid = Grid(solver, lens.shape, lens.pixel, densest, self._substrate, wave, slabs)
         window = grid.line[-1] - grid.line[0]
         self.spectrum = output_spectrum(lens, sines, window, wave.k)
         self.ideal = ideal_spots(lens, self.spectrum, sines)
-        self.sources = self._launch(Spectrum(window, lens.n_substrate, wave.k))
+        self.sources = self._launch(Spectrum(window, self._substrate, wave.k))
 
     def _to_flux(self, spectrum: Spectrum) -> np.ndarray:
         """From Fourier components on the exit line to flux amplitudes at the face, up to half a cell back."""
-        behind = self.grid.z.points[self.grid.exit] - self.lens.thickness
+        behind = self.grid.z.points[self.grid.exit] - self.grid.thickness
         return (np.sqrt(self.grid.admittance(spectrum.ky, 1)) * np.exp(-1j * spectrum.kz * behind))[:, None]
 
     def _launch(self, spectrum: Spectrum) -> np.ndarray:
         """Current sheets that radiate the cut plane waves. A sheet J launches the field i J / (2 k_z)."""
         grid = self.grid
-        root = np.sqrt(grid.admittance(spectrum.ky, self.lens.n_substrate))[:, None]
+        root = np.sqrt(grid.admittance(spectrum.ky, self._substrate))[:, None]
         ahead = np.exp(1j * spectrum.kz * grid.z.points[grid.entrance])[:, None]  # the aperture is at z = 0
         sheets = spectrum.inverse(grid.line, -2j * root * ahead * aperture_amplitudes(self.lens, spectrum, self.sines))
         sheets *= grid.weights[:, None]

@@ -8,8 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from metalens.design import Design
 from metalens.job import Job
 from metalens.optimize.ascent import Point, ascend
+from metalens.optimize.goal import Checked
 from metalens.optimize.merit import Blend
 from metalens.optimize.settings import Anneal
 from metalens.optimize.state import Kind, Recorder
@@ -26,6 +28,7 @@ _GRADED_SOFTER = 1.5  # grey pixels level the angles easily, so the graded lens 
 _CYCLE_GAMMAS = (0.09, 0.22, 0.5, 1.2)
 _CYCLE_EVALUATIONS = 60
 _CYCLE_SCATTER = 0.7  # standard deviation of log γ among pixels
+_SHAKE = 0.05
 _DARK_STIFFNESS = 0.1  # of the mean: keeps the preconditioner finite where there is no light
 
 
@@ -37,7 +40,8 @@ class Stage:
     steps: tuple[tuple[float, int], ...]
 
 
-def _shares(total: int, parts: int) -> list[int]:
+def even_shares(total: int, parts: int) -> list[int]:
+    """Whole numbers that add up to `total`."""
     return np.diff(np.linspace(0, total, parts + 1).round().astype(int)).tolist()
 
 
@@ -52,12 +56,12 @@ def schedule(settings: Anneal) -> list[Stage]:
     steps = [(0.0, count) for count in np.diff(ends).tolist()] or [(0.0, graded)]
     if rest := graded - sum(count for _, count in steps):
         count = max(1, min(8, rest // _SHORTEST_STAGE))
-        steps += zip(np.geomspace(*_GRADED_GAMMAS[::-1], count)[::-1].tolist(), _shares(rest, count), strict=True)
+        steps += zip(np.geomspace(*_GRADED_GAMMAS[::-1], count)[::-1].tolist(), even_shares(rest, count), strict=True)
     stages = [Stage(Kind.GRADED, (step,)) for step in steps]
     if settings.binary:
         left = settings.evaluations - graded
-        for cycle in _shares(left, max(1, left // _CYCLE_EVALUATIONS)):
-            stages.append(Stage(Kind.FINAL, tuple(zip(_CYCLE_GAMMAS, _shares(cycle, 4), strict=True))))
+        for cycle in even_shares(left, max(1, left // _CYCLE_EVALUATIONS)):
+            stages.append(Stage(Kind.FINAL, tuple(zip(_CYCLE_GAMMAS, even_shares(cycle, 4), strict=True))))
     return stages
 
 
@@ -71,15 +75,27 @@ def merit(values: np.ndarray, shares: np.ndarray, settings: Anneal, kind: Kind) 
     return blend(settings, kind)(values, shares)
 
 
+def shaken(x: np.ndarray, seed: int) -> np.ndarray:
+    """A lens to start from: itself for seed 0, and a little changed for any other, so that the starts differ."""
+    return x + np.random.default_rng(seed).normal(0, _SHAKE, len(x)) if seed else x
+
+
 class PixelAnnealing:
     """`optimizer=anneal` on `structure=pixels`."""
 
-    def __init__(self, job: Job, settings: Anneal) -> None:
-        self.variables, self.precision, self._settings = PixelDensities(job.lens), job.solver.precision, settings
+    def __init__(self, job: Job, settings: Anneal, initial: Design | None = None) -> None:
+        self.variables, self.solver, self._settings, self._initial = (
+            PixelDensities(job.lens),
+            job.solver,
+            settings,
+            initial,
+        )
         self.design = self.variables.design
 
     def first(self, seed: int) -> np.ndarray:
         """Nearly uniform grey. A uniformly random start scatters, and ends lower."""
+        if self._initial:
+            return shaken(self.variables.densities(self._initial), seed).clip(0, 1)
         return np.random.default_rng(seed).uniform(0.45, 0.55, self.variables.size)
 
     def _climb(self, recorder: Recorder, kind: Kind, gamma: np.ndarray | float, evaluations: int) -> None:
@@ -99,9 +115,18 @@ class PixelAnnealing:
 
         recorder.state.density = ascend(function, recorder.state.density, evaluations)
 
+    def _offer(self, recorder: Recorder, kind: Kind, density: np.ndarray) -> Checked:
+        result = recorder.goal.check(density)
+        recorder.state.offer(kind, density, result, result.merit(blend(self._settings, kind)))
+        return result
+
     def run(self, recorder: Recorder, seed: int) -> None:
         """The stages that are left. Each depends only on the density and the seed, so resuming changes nothing."""
         state = recorder.state
+        if self._initial and not state.history:  # so that the result is never worse than what it started from
+            own = self.variables.densities(self._initial).clip(0, 1)
+            self._offer(recorder, Kind.GRADED, own)
+            self._offer(recorder, Kind.FINAL, own.round())
         for number, stage in list(enumerate(schedule(self._settings)))[len(state.history) :]:
             # Each cycle melts other pixels, by a γ of their own, and so freezes into another binary lens nearby.
             scatter = np.random.default_rng([seed, number + 1]).lognormal(0, _CYCLE_SCATTER, self.variables.size)
@@ -109,6 +134,4 @@ class PixelAnnealing:
                 if evaluations:
                     self._climb(recorder, stage.kind, gamma * (scatter if step < len(stage.steps) else 1), evaluations)
             candidate = state.density.round() if stage.kind == Kind.FINAL else state.density
-            result = recorder.goal.check(candidate)
-            state.offer(stage.kind, candidate, result, result.merit(blend(self._settings, stage.kind)))
-            recorder.close_stage(candidate, result)
+            recorder.close_stage(candidate, self._offer(recorder, stage.kind, candidate))

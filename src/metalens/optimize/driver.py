@@ -11,8 +11,10 @@ from metalens.design import Design
 from metalens.errors import InputError, UnphysicalError
 from metalens.job import Job
 from metalens.lens import Lens
+from metalens.light import Light
 from metalens.optimize.anneal import PixelAnnealing
 from metalens.optimize.goal import Goal
+from metalens.optimize.layered import LayerAnnealing
 from metalens.optimize.method import Method
 from metalens.optimize.mma import PaperMma
 from metalens.optimize.mma_relaxed import RelaxedMma
@@ -24,6 +26,7 @@ from metalens.structure.settings import Pixels, Structure
 # By the optimiser's name and revision, and the structure's name.
 METHODS: dict[tuple[str, int, str], Callable[..., Method]] = {
     ("anneal", 1, "pixels"): PixelAnnealing,
+    ("anneal", 1, "layers"): LayerAnnealing,
     ("mma", 1, "pixels"): RelaxedMma,
     ("mma", 2, "pixels"): PaperMma,
 }
@@ -35,7 +38,7 @@ class Result:
 
     Attributes:
         graded: The best lens with grey allowed.
-        design: The final lens: binary from `Anneal`, or the graded one if `binary` is off.
+        design: The final lens: two materials from `Anneal`, or the graded one if `binary` is off.
         history: The figures after each stage, without artificial loss.
         snapshots: [stage, pixel] the density of the design pixels with y ≥ 0, in 255ths.
     """
@@ -46,13 +49,17 @@ class Result:
     snapshots: np.ndarray
 
 
-def method_for(job: Job) -> Method:
+def method_for(job: Job, initial: Design | None = None) -> Method:
     """The job's optimiser on its structure."""
     optimizer, structure = job.optimizer, job.structure.name
+    job.structure.check(job.lens)
+    for condition in job.conditions:  # refuses a wavelength outside a material's range
+        job.lens.permittivities(condition.wave)
+        job.lens.substrate_index(condition.wave)
     if (optimizer.name, optimizer.revision, structure) not in METHODS:
         able = " or ".join(sorted({f"optimizer={name}" for name, _, kind in METHODS if kind == structure}))
         raise InputError(f"optimizer={optimizer.name} cannot design structure={structure}; use {able}.")
-    return METHODS[optimizer.name, optimizer.revision, structure](job, optimizer)
+    return METHODS[optimizer.name, optimizer.revision, structure](job, optimizer, initial)
 
 
 def optimise(
@@ -62,22 +69,26 @@ def optimise(
     seed: int = 0,
     *,
     structure: Structure | None = None,
+    light: Light | None = None,
+    initial: Design | None = None,
     threads: int = 1,
     resume: State | None = None,
     on_evaluation: Callable[[State], None] | None = None,
     on_stage: Callable[[State], None] | None = None,
 ) -> Result:
-    """Design a lens. A `State` that was passed to `on_stage` can be given back as `resume`."""
+    """Design a lens, from nothing or from `initial`. A `State` given to `on_stage` can come back as `resume`."""
     require_count("seed", seed, 0)
-    job = Job(lens, optimizer or Anneal(), solver or Solver(), structure or Pixels())
-    method = method_for(job)
+    if initial and initial.lens.shape != lens.shape:
+        raise InputError(f"initial has {initial.lens.shape} pixels and the lens {lens.shape}; make them equal.")
+    job = Job(lens, optimizer or Anneal(), solver or Solver(), structure or Pixels(), light or Light())
+    method = method_for(job, initial)
     # Threaded BLAS is slower at these sizes, and its sums would depend on the number of cores.
     with threadpool_limits(1):
-        goal = Goal(lens, replace(job.solver, precision=method.precision), method.variables, threads=threads)
+        goal = Goal(lens, method.solver, method.variables, job.conditions, threads)
         state = resume or State(method.first(seed))
         method.run(Recorder(goal, state, on_evaluation, on_stage), seed)
     kinds = (Kind.GRADED, Kind.FINAL if job.optimizer.binary else Kind.GRADED)
     if not all(kind in state.best for kind in kinds):
         raise UnphysicalError("Every lens of this start had T > 1. Raise solver.resolution, or try another seed.")
-    graded, final = (method.design(state.best[kind]) for kind in kinds)
+    graded, final = (replace(method.design(state.best[kind]), light=job.light) for kind in kinds)
     return Result(graded, final, state.columns(), np.array(state.snapshots))

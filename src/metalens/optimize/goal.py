@@ -7,8 +7,8 @@ from typing import TypeVar
 
 import numpy as np
 
+from metalens.job import Condition
 from metalens.lens import Lens
-from metalens.light import NOMINAL, Wave
 from metalens.optimize.merit import Blend
 from metalens.optimize.objective import Objective
 from metalens.optimize.response import Evaluation
@@ -18,13 +18,6 @@ from metalens.structure.variables import NO_HANDICAP, Handicap, Painting, Variab
 Found = TypeVar("Found")
 # A lens is judged by its worst condition. A share of the mean keeps the others from being neglected.
 _OVER_CONDITIONS = Blend(worst_weight=0.7, softness=0.006)
-
-
-@dataclass(frozen=True)
-class Condition:
-    """One circumstance in which the lens must work."""
-
-    wave: Wave = NOMINAL
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +77,7 @@ class Goal:
         conditions: Sequence[Condition] = (Condition(),),
         threads: int = 1,
     ) -> None:
-        self.lens, self.variables, self.conditions = lens, variables, conditions
+        self.lens, self.variables, self.conditions, self.threads = lens, variables, conditions, threads
         side_by_side = min(threads, len(conditions))
         self._pool = ThreadPoolExecutor(side_by_side) if side_by_side > 1 else None
         self.objectives = [
@@ -95,7 +88,7 @@ class Goal:
 
     def _each(self, task: Callable[[Objective, Painting], Found], x: np.ndarray, handicap: Handicap) -> list[Found]:
         def run(objective: Objective, condition: Condition) -> Found:
-            return task(objective, self.variables.paint(x, objective.ports.grid, handicap))
+            return task(objective, self.variables.paint(x, objective.ports.grid, handicap, condition.bias))
 
         return list((self._pool.map if self._pool else map)(run, self.objectives, self.conditions))
 

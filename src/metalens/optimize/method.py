@@ -6,19 +6,23 @@ import numpy as np
 
 from metalens.design import Design
 from metalens.optimize.state import Recorder
+from metalens.solver.settings import Solver
 from metalens.structure.variables import Variables
 
 
 class Method(Protocol):
-    """One way to optimise one kind of structure. It is made from a `Job`, and `driver.METHODS` lists them all."""
+    """One way to optimise one kind of structure.
+
+    It is made from a `Job`, its optimiser's settings, and the lens to start from or None. `driver.METHODS` lists all.
+    """
 
     @property
     def variables(self) -> Variables:
         """Those with which it begins."""
 
     @property
-    def precision(self) -> str:
-        """In which its gradients are computed."""
+    def solver(self) -> Solver:
+        """On which it begins."""
 
     def first(self, seed: int) -> np.ndarray:
         """The point from which a seed starts."""

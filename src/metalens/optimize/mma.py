@@ -4,9 +4,13 @@ The settings are those of the authors' published script. We depart from it in ho
 problem gets a fixed number of steps, and a start ends when it has stalled rather than after 16 hours.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
+from metalens.design import Design
 from metalens.job import Job
+from metalens.optimize.anneal import shaken
 from metalens.optimize.goal import Goal
 from metalens.optimize.nlopt_mma import Stop, maximise
 from metalens.optimize.settings import Mma
@@ -98,12 +102,15 @@ class _Epigraph:
 class PaperMma:
     """`optimizer=mma`. Undamped lenses resonate, so single precision would have to be redone at most steps."""
 
-    def __init__(self, job: Job, settings: Mma) -> None:
-        self.variables, self.precision, self._settings = PixelDensities(job.lens), "double", settings
+    def __init__(self, job: Job, settings: Mma, initial: Design | None = None) -> None:
+        self.variables, self._settings, self._initial = PixelDensities(job.lens), settings, initial
+        self.solver = replace(job.solver, precision="double")
         self.design = self.variables.design
 
     def first(self, seed: int) -> np.ndarray:
         """Uniformly random, as in the paper."""
+        if self._initial:
+            return shaken(self.variables.densities(self._initial), seed).clip(0, 1)
         return np.random.default_rng(seed).random(self.variables.size)
 
     def run(self, recorder: Recorder, seed: int) -> None:

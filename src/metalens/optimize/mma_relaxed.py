@@ -5,6 +5,7 @@ It allows no slack in the constraints, moves on after five inner iterations, and
 
 import numpy as np
 
+from metalens.design import Design
 from metalens.job import Job
 from metalens.optimize.mma import STAGE, PaperMma, reward, reward_weight
 from metalens.optimize.nlopt_mma import Stop, maximise
@@ -15,9 +16,9 @@ from metalens.optimize.state import Kind, Recorder, binarisation
 class RelaxedMma(PaperMma):
     """`optimizer=mma optimizer.revision=1`."""
 
-    def __init__(self, job: Job, settings: Mma) -> None:
-        super().__init__(job, settings)
-        self.precision = job.solver.precision
+    def __init__(self, job: Job, settings: Mma, initial: Design | None = None) -> None:
+        super().__init__(job, settings, initial)
+        self.solver = job.solver
 
     def run(self, recorder: Recorder, seed: int) -> None:
         """Use up the budget."""

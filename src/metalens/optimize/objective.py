@@ -4,7 +4,7 @@ import numpy as np
 
 from metalens.lens import Lens, angle_shares
 from metalens.light import NOMINAL, Wave
-from metalens.optics.ports import Ports
+from metalens.optics.ports import Ports, checked_sines
 from metalens.optimize.response import Evaluation, Response, Weigh
 from metalens.solver.helmholtz import Helmholtz
 from metalens.solver.settings import Solver
@@ -42,11 +42,12 @@ class Objective:
     ) -> None:
         solver = solver or Solver()
         self.lens, self.variables = lens, variables or PixelDensities(lens)
-        self.sines = lens.half_sines() if sines is None else sines
+        self.sines = lens.half_sines() if sines is None else checked_sines(sines)
         self.shares = angle_shares(self.sines)
-        self.ports = Ports(lens, solver, self.sines, wave)
+        self.ports = Ports(lens, solver, self.sines, wave, self.variables.slabs)
         self.region = self.variables.reach(self.ports.grid)
-        self.response = Response(self.ports, np.ones(self.region.shape), self.region, solver.precision, threads)
+        background = self.variables.background(self.ports.grid)
+        self.response = Response(self.ports, background, self.region, solver.precision, threads)
 
     @property
     def size(self) -> int:

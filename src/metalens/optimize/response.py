@@ -45,7 +45,7 @@ class Response:
 
     Args:
         ports: The grid, the wave and the angles.
-        air: The material of the half lens before anything is painted.
+        background: The material of the half lens before anything is painted.
         reach: Mask of the material that a painting may change.
         precision: Of evaluations with a gradient. `single` redoes in double any that needs it.
         threads: Cores to use.
@@ -54,8 +54,8 @@ class Response:
         redone: How many evaluations had to be repeated in double precision.
     """
 
-    def __init__(self, ports: Ports, air: np.ndarray, reach: np.ndarray, precision: str, threads: int) -> None:
-        self.ports, self._air, self._reach, self._threads = ports, air, reach, threads
+    def __init__(self, ports: Ports, background: np.ndarray, reach: np.ndarray, precision: str, threads: int) -> None:
+        self.ports, self._background, self._reach, self._threads = ports, background, reach, threads
         self.redone = 0
         self._meter = FluxMeter(ports)
         self._precisions = [np.complex64, np.complex128][precision == "double" :]
@@ -69,7 +69,7 @@ class Response:
         """The solver of one precision, built when first needed."""
         if dtype not in self._systems:
             self._systems[dtype] = Helmholtz(
-                self.ports.grid, self._air, mirror=True, variable=self._reach, dtype=dtype, threads=self._threads
+                self.ports.grid, self._background, mirror=True, variable=self._reach, dtype=dtype, threads=self._threads
             )
         return self._systems[dtype]
 

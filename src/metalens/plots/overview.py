@@ -1,10 +1,12 @@
 """A whole lens on one page, as in Fig. 3, and its bounds on another."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from metalens.assessment import ConditionFigures
 from metalens.bounds.view import BoundsView
 from metalens.lens import Lens
 from metalens.lens_view import LensView
@@ -13,16 +15,22 @@ from metalens.plots.style import SR_T, WIDTHS, paper_style, save, title
 from metalens.solver.settings import grid_label
 
 
-def lens_overview(view: LensView, heading: str, width: float, colormap: str = "inferno") -> Figure:
-    """(a) structure, (b, c) fields, (d) SR and T by angle, (e) focal spots."""
+def lens_overview(
+    view: LensView, heading: str, width: float, colormap: str = "inferno", conditions: Sequence[ConditionFigures] = ()
+) -> Figure:
+    """(a) structure, (b, c) fields, (d) SR and T by angle, (e) focal spots, and (f) the spectrum of several waves."""
+    several = len({(found.wavelength, found.polarization) for found in conditions}) > 1
     lens, fields, summary = view.lens, view.fields, view.summary
     shapes = lens.thickness / lens.d_out, np.ptp(fields.z) / np.ptp(fields.y)
     heights = [width * min(0.85 * shapes[0], 0.3) + 0.6, width * min(0.41 * shapes[1], 0.4) + 0.6, 0.29 * width]
+    heights += [0.25 * width] * several
     figure = Figure((width, sum(heights)))
-    top, middle, bottom = np.ravel(np.asarray(figure.subfigures(3, height_ratios=heights)))
+    top, middle, bottom, *more = np.ravel(np.asarray(figure.subfigures(len(heights), height_ratios=heights)))
 
     axes = top.subplots()
-    panels.side_bar(axes, panels.structure(axes, lens, view.epsilon), "index", [1, round(lens.n_high, 2)])
+    panels.side_bar(
+        axes, panels.structure(axes, lens, view.patches or view.epsilon), "index", [1, round(lens.n_high, 2)]
+    )
     title(axes, "a", heading)
 
     pair = middle.subplots(1, 2, sharey=True)
@@ -30,25 +38,35 @@ def lens_overview(view: LensView, heading: str, width: float, colormap: str = "i
         image = panels.field(axes, lens, fields, intensity, colormap)
         title(axes, letter, rf"$\theta_\mathrm{{in}}={angle:.3g}$°")
         axes.label_outer()
-    panels.side_bar(pair[1], image, "$|E_x|^2$ / ideal peak", [0, 0.1, 0.5, 1], 0.025, "max")
+    panels.side_bar(pair[1], image, panels.INTENSITY[view.wave.magnetic], [0, 0.1, 0.5, 1], 0.025, "max")
 
     left, right = bottom.subplots(1, 2)
     panels.by_angle(left, lens, view.scan)
     left.legend(loc="best" if summary.min_sr_t < 0.3 else "lower center", ncols=3)
     title(left, "d", f"{SR_T} = {summary.mean_sr_t:.3f}, worst {summary.min_sr_t:.3f} ({grid_label(view.grid)})")
-    panels.focal_spots(right, view.spots)
+    panels.focal_spots(right, view.spots, view.wave.magnetic)
     title(right, "e", rf"Focal plane: mean FWHM ${summary.mean_fwhm:.2f}\lambda$")
+    if several:
+        panels.spectrum(axes := more[0].subplots(), conditions)
+        axes.legend(loc="lower center", ncols=4)
+        worst = f"{view.wave.polarization.upper()} at {view.wave.wavelength:.4g} of the nominal wavelength"
+        title(axes, "f", f"Dots mark the samples. The panels above show the worst wave, {worst}")
     return figure
 
 
 def _spec(lens: Lens) -> str:
-    return f"NA {lens.na:g}, FOV {lens.fov:g}°"
+    return f"NA {lens.na:.3g}, FOV {lens.fov:g}°"
 
 
-def save_lens_overview(view: LensView, path: Path) -> None:
+def save_lens_overview(view: LensView, path: Path, conditions: Sequence[ConditionFigures] = ()) -> None:
     """The summary picture of `design` and `evaluate`."""
     with paper_style():
-        save(lens_overview(view, f"{_spec(view.lens)}; light arrives from below", WIDTHS["double"]), path)
+        save(
+            lens_overview(
+                view, f"{_spec(view.lens)}; light arrives from below", WIDTHS["double"], conditions=conditions
+            ),
+            path,
+        )
 
 
 def save_bounds_overview(view: BoundsView, path: Path) -> None:

@@ -1,24 +1,37 @@
 """Panels that show a lens, shared by the figures, the videos and the summary pictures."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 from matplotlib.image import AxesImage
 
+from metalens.assessment import ConditionFigures
 from metalens.lens import Lens
 from metalens.lens_view import Intensities, Scan, SpotProfiles
+from metalens.patchwork import Patchwork
 from metalens.plots.style import ANGLE, BLUE, GREY, RED
 from metalens.study.results import FieldScan
 
+_PER_PIXEL, _MOST_COLUMNS = 12, 4000  # of the image of patches
+INTENSITY = {False: "$|E_x|^2$ / ideal peak", True: "$|H_x|^2$ / ideal peak"}  # by whether the wave is magnetic
 SIGNED_RANGE = 0.4  # the focus lies beyond it, which the colour bar marks
 Y_LABEL, Z_LABEL = r"$y/\lambda$", r"$z/\lambda$"
 
 
-def structure(axes: Axes, lens: Lens, epsilon: np.ndarray) -> AxesImage:
-    """The refractive index, to scale, with the light coming from below."""
-    half = lens.d_out / 2
-    index, extent = np.sqrt(epsilon.astype(complex)).real.T, (-half, half, 0, lens.thickness)
-    image = axes.imshow(index, cmap="Greys", vmin=1, vmax=lens.n_high, extent=extent, interpolation="none")
+def structure(axes: Axes, lens: Lens, material: np.ndarray | Patchwork) -> AxesImage:
+    """The refractive index of pixels or of patches, to scale, with the light coming from below."""
+    half, smoothing = lens.d_out / 2, "none"
+    if isinstance(material, Patchwork):
+        fine = Patchwork.of_pixels(lens, np.zeros(0))
+        y, z = (
+            np.linspace(edges[0], edges[-1], min(_MOST_COLUMNS, _PER_PIXEL * len(edges))) for edges in (fine.y, fine.z)
+        )
+        material, smoothing = material.averaged(y, z), "antialiased"
+    index, extent = np.sqrt(material.astype(complex)).real.T, (-half, half, 0, lens.thickness)
+    image = axes.imshow(index, cmap="Greys", vmin=1, vmax=lens.n_high, extent=extent, interpolation=smoothing)
     axes.set(xlabel=Y_LABEL, ylabel=Z_LABEL, yticks=[0, lens.thickness])
     return image
 
@@ -41,10 +54,10 @@ def by_angle(axes: Axes, lens: Lens, scan: Scan) -> None:
     axes.margins(x=0)
 
 
-def focal_spots(axes: Axes, spots: SpotProfiles) -> None:
+def focal_spots(axes: Axes, spots: SpotProfiles, magnetic: bool = False) -> None:
     """Each angle's spot beside the ideal one, drawn up to midway to its neighbour."""
     half_width = np.abs(spots.offsets[spots.ideal[:, 0] > 0.5]).max()
-    spacing = np.diff(spots.centres).min()
+    spacing = np.diff(spots.centres).min() if len(spots.centres) > 1 else 16 * half_width
     crowded = spacing < 4 * half_width
     near = np.abs(spots.offsets) <= max(spacing if crowded else spacing / 2, 2 * half_width)
     for number, (angle, centre) in enumerate(zip(spots.angles, spots.centres, strict=True)):
@@ -55,8 +68,38 @@ def focal_spots(axes: Axes, spots: SpotProfiles) -> None:
         (ideal,) = axes.plot(y, spots.ideal[near, number], color="k", linestyle="--", linewidth=0.6)
         axes.text(centre, 1.04, f"${angle:.0f}$°", ha="center", fontsize=7.5)
     axes.legend([actual, ideal], ["this lens", "ideal lens"], ncols=2, loc="upper center", borderaxespad=0.1)
-    axes.set(xlabel=Y_LABEL, ylabel="$|E_x|^2$ / ideal peak", ylim=(0, 1.33), yticks=[0, 0.5, 1])
+    axes.set(xlabel=Y_LABEL, ylabel=INTENSITY[magnetic], ylim=(0, 1.33), yticks=[0, 0.5, 1])
     axes.margins(x=0)
+
+
+def spectrum(axes: Axes, conditions: Sequence[ConditionFigures], name: str = "") -> None:
+    """The mean and the worst angle against the wavelength, for each polarisation; dots where it was optimised."""
+    in_nm = conditions[0].wavelength_nm is not None
+    for polarization, colour in (("tm", BLUE), ("te", RED)):
+        if some := [found for found in conditions if found.polarization == polarization and not found.edge_bias]:
+            x, label = [found.wavelength_nm or found.wavelength for found in some], f"{name}{polarization.upper()}"
+            dots: dict[str, Any] = {
+                "marker": "o",
+                "markevery": [found.sampled for found in some],
+                "markersize": 3,
+                "color": colour,
+            }
+            joined = not all(found.sampled for found in some)  # nothing is known between separate lines
+            axes.plot(
+                x, [found.mean_sr_t for found in some], linestyle="-" if joined else "", label=f"{label}: mean", **dots
+            )
+            axes.plot(
+                x,
+                [found.min_sr_t for found in some],
+                linestyle=":" if joined else "",
+                fillstyle="none",
+                label="worst angle",
+                **dots,
+            )
+    axes.set(
+        xlabel="Wavelength (nm)" if in_nm else "Wavelength / nominal", ylabel=r"$\mathrm{SR}\cdot T$", ylim=(0, 1.04)
+    )
+    axes.ticklabel_format(useOffset=False)
 
 
 def field(

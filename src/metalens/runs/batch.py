@@ -19,13 +19,13 @@ from metalens.runs.folder import changed_settings, claim
 from metalens.runs.local import Local
 from metalens.runs.outcome import Outcome, Score, StartRow, load_outcome, load_rows, save_rows
 from metalens.runs.slurm import Slurm
-from metalens.runs.start import START_FILES, Start, start_folder
+from metalens.runs.start import INITIAL, START_FILES, Start, start_folder
 
 Launcher = Local | Slurm
 _log = logging.getLogger(__name__)
 GRADED_HISTORY = "graded-history.npz"  # only where the two best lenses come from different starts
 TOP_FILES = (*START_FILES, GRADED_HISTORY, "starts.csv")
-_PRODUCTS = (*TOP_FILES, "starts", "summary.png", "config.yaml")
+_PRODUCTS = (*TOP_FILES, INITIAL, "starts", "summary.png", "config.yaml")
 
 
 @dataclass(frozen=True)
@@ -112,10 +112,11 @@ def _graded_history(folder: Path, outcome: Outcome) -> bytes | None:
 def promote(folders: Sequence[Path], out: Path) -> Outcome:
     """Copy the final and the graded lens of highest mean SR·T among the finished starts in `folders` to `out`.
 
-    Returns the new metrics.json. `out` may itself be among the folders, to defend the lenses that it holds.
+    Of several conditions the worst counts. Returns the new metrics.json.
+    `out` may itself be among the folders, to defend the lenses that it holds.
     """
     outcomes = {folder: load_outcome(folder) for folder in folders}
-    best = max(folders, key=lambda folder: outcomes[folder].mean_sr_t)
+    best = max(folders, key=lambda folder: outcomes[folder].worst_condition.mean_sr_t)
     graded = max(folders, key=lambda folder: outcomes[folder].graded.mean_sr_t)
     known: dict[int, StartRow] = {}
     for folder, outcome in outcomes.items():

@@ -38,6 +38,7 @@ class StartRow(Score):
     evaluations: int | None = None
     seconds: float | None = None
     cpu_seconds: float | None = None
+    worst_condition_sr_t: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +64,7 @@ class Outcome(SeededFigures):
 
     def row(self) -> StartRow:
         """The line of a single start."""
-        check = list(self.grids.values())[-1]
+        check = self.check
         return StartRow(
             self.seed,
             self.mean_sr_t,
@@ -79,6 +80,7 @@ class Outcome(SeededFigures):
             self.evaluations,
             self.seconds,
             self.cpu_seconds,
+            self.worst_condition.mean_sr_t,
         )
 
 

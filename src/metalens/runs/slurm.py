@@ -2,11 +2,13 @@
 
 import contextlib
 import itertools
+import re
 import shutil
 import subprocess
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import submitit
 
@@ -16,6 +18,7 @@ from metalens.runs.local import attempt
 from metalens.runs.memory import GIB, design_bytes, require_memory
 from metalens.runs.start import Start
 
+_OURS = ("array", "output", "error", "signal", "time", "mem", "cpus-per-task", "nodes", "open-mode", "wrap")
 _POLL = 1.0  # seconds between looks at the result files
 _POLLS_A_QUERY = 15  # the controller is asked less often
 
@@ -61,6 +64,8 @@ class Slurm:
         time_minutes: The limit of one task, after which it is requeued, up to `requeues` times.
         memory_gb, cpus: For each task.
         parallel: The most tasks that run at once.
+        array_size: The most tasks in one array. More are submitted in parts, each when the last has ended.
+        qos, constraint, options: Further options of sbatch, the last by their long names.
     """
 
     partition: str | None = None
@@ -70,11 +75,34 @@ class Slurm:
     cpus: int = 1
     parallel: int = 100
     requeues: int = 20
+    array_size: int = 1000
+    qos: str | None = None
+    constraint: str | None = None
+    options: dict[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
-        for name, least in (("time_minutes", 1), ("cpus", 1), ("parallel", 1), ("requeues", 0)):
+        for name, least in (("time_minutes", 1), ("cpus", 1), ("parallel", 1), ("requeues", 0), ("array_size", 1)):
             require_count(f"launcher.{name}", getattr(self, name), least)
         require_number("launcher.memory_gb", self.memory_gb, above=0)
+        if not isinstance(self.options, dict):
+            raise InputError("launcher.options takes sbatch options by name, as in launcher.options.reservation=mine.")
+        for name, value in self._sbatch_options().items():
+            if not re.fullmatch(r"[a-z][a-z0-9-]*", name) or name in _OURS:
+                raise InputError(
+                    f"launcher.options.{name} is no option that can be passed on; see conf/launcher/slurm.yaml."
+                )
+            if isinstance(value, dict | list) or not str(value).isprintable():
+                raise InputError(f"The sbatch option {name} must be one line of text; quote it.")
+
+    def _sbatch_options(self) -> dict[str, Any]:
+        """A task that runs out of time requeues itself, which some clusters allow only if it is asked for."""
+        named = {"partition": self.partition, "account": self.account, "qos": self.qos, "constraint": self.constraint}
+        every = {
+            "requeue": self.requeues > 0,
+            **named,
+            **{str(k).replace("_", "-"): v for k, v in self.options.items()},
+        }
+        return {name: value for name, value in every.items() if value is not None and value is not False}
 
     def check(self, starts: Sequence[Start]) -> int:
         """Refuse work that cannot run, and return how many starts may run at once."""
@@ -88,9 +116,7 @@ class Slurm:
 
     def __call__(self, starts: Sequence[Start]) -> dict[Start, str | None]:
         """Submit them all, wait, and return for each why it failed, or None. Ctrl-C cancels the array."""
-        logs = starts[0].out / "slurm"
-        executor = submitit.AutoExecutor(logs, cluster="slurm", slurm_max_num_timeout=self.requeues)
-        where = {"slurm_partition": self.partition, "slurm_account": self.account}
+        executor = submitit.AutoExecutor(starts[0].out / "slurm", cluster="slurm", slurm_max_num_timeout=self.requeues)
         executor.update_parameters(
             name="metalens",
             timeout_min=self.time_minutes,
@@ -98,10 +124,17 @@ class Slurm:
             cpus_per_task=self.cpus,
             slurm_array_parallelism=self.check(starts),
             slurm_signal_delay_s=10,  # nothing is saved at the signal: the checkpoint is already there
-            **{key: str(value) for key, value in where.items() if value is not None},
+            slurm_additional_parameters=self._sbatch_options(),
         )
+        outcomes: dict[Start, str | None] = {}
+        for first in range(0, len(starts), self.array_size):
+            outcomes |= self._run_array(executor, starts[first : first + self.array_size])
+        return outcomes
+
+    def _run_array(self, executor: submitit.AutoExecutor, starts: Sequence[Start]) -> dict[Start, str | None]:
         try:
-            jobs = executor.map_array(_Task(), starts, [self.cpus] * len(starts))
+            with submitit.helpers.clean_env():  # inside a job, its SLURM_* variables would pass to the new ones
+                jobs = executor.map_array(_Task(), starts, [self.cpus] * len(starts))
         except submitit.core.utils.FailedJobError as error:
             reason = " ".join(str(error).split())
             raise InputError(f"SLURM refused the job ({reason}); check the launcher.* settings.") from None

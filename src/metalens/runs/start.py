@@ -7,7 +7,6 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 from filelock import FileLock
 from threadpoolctl import threadpool_limits
 
@@ -24,6 +23,7 @@ from metalens.runs.outcome import Outcome, SeededFigures, load_outcome
 
 _log = logging.getLogger(__name__)
 _PROGRESS_INTERVAL = 0.5  # seconds
+INITIAL = "initial.npz"  # in the run's folder, if it starts from a lens
 START_FILES = ("graded.npz", "design.npz", "history.npz", "metrics.json")
 
 
@@ -117,6 +117,8 @@ class Start:
             job.solver,
             self.seed,
             structure=job.structure,
+            light=job.light,
+            initial=load_design(self.out / INITIAL) if job.initial else None,
             threads=threads,
             resume=checkpoint,
             on_evaluation=show,
@@ -124,7 +126,7 @@ class Start:
         )
         cpu_seconds = earlier + time.process_time() - began
         graded = assess(result.graded, job.solver, threads).figures()
-        same = np.array_equal(result.design.epsilon, result.graded.epsilon)
+        same = result.design.same_material(result.graded)
         final = graded if same else assess(result.design, job.solver, threads).figures()
         save_design(result.graded, folder / Kind.GRADED.file)
         save_design(result.design, folder / Kind.FINAL.file)

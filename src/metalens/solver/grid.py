@@ -1,7 +1,7 @@
-"""The two discretisations. Both give A = K_y⊗M_z + M_y⊗K_z − k² ε M_y⊗M_z with diagonal masses M.
+"""The discretised domain. Empty, it has A = K_y⊗M_z + M_y⊗(K_z − k² M_z) with diagonal masses M.
 
-PML | entrance line | pixels | exit line | PML      along z
-PML |  air margin   | pixels | air margin | PML     along y
+PML | entrance line | material | exit line | PML      along z
+PML |  air margin   | material | air margin | PML     along y
 """
 
 import math
@@ -11,62 +11,27 @@ import numpy as np
 from scipy import sparse
 
 from metalens.light import NOMINAL, Wave
+from metalens.solver.axis import Cells, build_axis
 from metalens.solver.settings import Solver
 
-MARGIN = 1.0  # air on each side of the pixels, which the entrance and exit lines also span
+MARGIN = 1.0  # air on each side of the material, which the entrance and exit lines also span
+OVERHANG = 0.5  # how far into that margin material may reach
 # A thinner or weaker PML amplifies evanescent waves, and an optimiser will build a laser on it.
 _PML_THICKNESS = {"spectral": 1.0, "fd": 0.5}
 _PML_FEWEST_POINTS = 20
 _PML_ADDED_LENGTH = 1.25 + 1.25j  # ∫ (s − 1) dx; the real part speeds up evanescent decay
 
-# One quadratic Gauss-Lobatto element of unit length.
-_WEIGHTS = np.array([1, 4, 1]) / 6
-_DERIVATIVE = np.array([[-3.0, 4, -1], [-1, 0, 1], [1, -4, 3]])
-
 
 @dataclass(frozen=True)
-class Axis:
-    """The 1D matrices along one direction, with the field held at zero behind the PML."""
+class Slabs:
+    """Material that is not square pixels. It is uniform along z between `faces`, which the cells then follow.
 
-    points: np.ndarray  # [node] coordinate from the edge of the first pixel
-    stiffness: sparse.csr_array  # [node, node]
-    shares: sparse.csr_array  # [node, cell] the part of a node's mass that lies in a cell
-    first_cell: int  # the cell at which the pixels begin
+    Along y it is given at every quadrature point, as `Cells.below` defines, so that walls may lie anywhere.
+    It may reach into the margins by `overhang`, as the edges of a drawn lens do.
+    """
 
-    @property
-    def mass(self) -> np.ndarray:
-        """The diagonal of M."""
-        return self.shares.sum(axis=1)
-
-    def shares_of(self, groups: int, size: int, start: int) -> sparse.csr_array:
-        """[node, group] masses within runs of `size` cells, the first run beginning at cell `start`."""
-        cells = self.shares[:, start : start + groups * size]
-        return sparse.csr_array(cells @ sparse.kron(sparse.eye_array(groups), np.ones((size, 1)))).real
-
-
-def _stretch(x: np.ndarray, length: float, pml: float) -> np.ndarray:
-    """The complex coordinate stretch s at `x` on an axis [0, length] that has a PML at each end."""
-    depth = np.maximum(0, np.maximum(pml - x, x - (length - pml))) / pml
-    return 1 + 4 * _PML_ADDED_LENGTH / pml * depth**3
-
-
-def _spectral_axis(cells: int, step: float, pml: int, first_cell: int) -> Axis:
-    nodes = 2 * np.arange(cells)[:, None] + np.arange(3)
-    s = _stretch(nodes * step / 2, cells * step, pml * step)
-    blocks = np.einsum("qi,eq,qj->eij", _DERIVATIVE, _WEIGHTS / (s * step), _DERIVATIVE)
-    rows, columns = np.repeat(nodes, 3, axis=1).ravel(), np.tile(nodes, 3).ravel()
-    stiffness = sparse.csr_array((blocks.ravel(), (rows, columns)))
-    shares = sparse.csr_array(((_WEIGHTS * s * step).ravel(), (nodes.ravel(), np.repeat(np.arange(cells), 3))))
-    points = (np.arange(1, 2 * cells) / 2 - first_cell) * step
-    return Axis(points, stiffness[1:-1, 1:-1], shares[1:-1], first_cell)
-
-
-def _difference_axis(cells: int, step: float, pml: int, first_cell: int) -> Axis:
-    faces, centres = np.arange(cells + 1) * step, (np.arange(cells) + 0.5) * step
-    link = 1 / (step * _stretch(faces, cells * step, pml * step))
-    stiffness = sparse.diags_array([-link[1:-1], link[:-1] + link[1:], -link[1:-1]], offsets=[-1, 0, 1])
-    shares = sparse.diags_array(step * _stretch(centres, cells * step, pml * step))
-    return Axis(centres - first_cell * step, stiffness.tocsr(), shares.tocsr(), first_cell)
+    faces: tuple[float, ...]
+    overhang: float = 0.0
 
 
 def cell_counts(solver: Solver, step: float, n_substrate: float) -> tuple[int, int]:
@@ -75,15 +40,24 @@ def cell_counts(solver: Solver, step: float, n_substrate: float) -> tuple[int, i
     return math.ceil(pml - 1e-4), math.ceil(MARGIN / step - 1e-4)
 
 
+def _repeat(counts: np.ndarray) -> sparse.csr_array:
+    """[point, sample]: each sample holds for that many points in a row."""
+    return sparse.eye_array(len(counts), format="csr")[np.repeat(np.arange(len(counts)), counts)]
+
+
 class Grid:
-    """The discretised domain around an array of square pixels, with a substrate at z < 0.
+    """The domain around a lens of `shape` pixels, with a substrate at z < 0.
+
+    The material is an array of samples [y, z]: one for each pixel, or as `slabs` says.
 
     Attributes:
+        shape: Of that array.
         entrance, exit: z indices of the node lines that carry the sources and record the output.
         window: The y nodes outside the PML, evenly spaced.
         weights: Their quadrature weights.
-        pixel_shares: For y and for z, the [node, pixel] masses that take pixels to nodes.
-        z_operator: K_z − k² ε M_z of the empty domain.
+        to_points: For y and for z, [quadrature point, sample] that spreads the samples over the material's cells.
+        pixel_shares: For y and for z, the [node, sample] masses that take samples to nodes.
+        z_operator, z_mass: What M_y and K_y multiply in the empty domain, the substrate included.
     """
 
     def __init__(
@@ -94,34 +68,61 @@ class Grid:
         n_max: float,
         n_substrate: float = 1.0,
         wave: Wave = NOMINAL,
+        slabs: Slabs | None = None,
     ) -> None:
-        split = solver.cells_per_pixel(pixel, n_max)
-        self.name, self.order, self.step = solver.describe(pixel, n_max), solver.order, pixel / split
-        self.shape, self.wave = shape, wave
-        pml, margin = cell_counts(solver, self.step, n_substrate)
-        # Elements have nodes on the faces; differences need a row of cells beyond each face.
-        build, gap = (_spectral_axis, 0) if self.order == 2 else (_difference_axis, 1)
-        self.y = build(shape[0] * split + 2 * (margin + pml), self.step, pml, margin + pml)
-        self.z = build(shape[1] * split + 2 * (gap + pml), self.step, pml, gap + pml)
-        self.pixel_shares = (
-            self.y.shares_of(shape[0], split, self.y.first_cell),
-            self.z.shares_of(shape[1], split, self.z.first_cell),
+        # Coarse enough that a band shares its grid and its PML, and fine enough for a far line.
+        scale = round(wave.wavelength, 1) or wave.wavelength
+        split = solver.cells_per_pixel(pixel, n_max / scale)
+        self.name, self.order, self.step = solver.describe(pixel, n_max / scale), solver.order, pixel / split
+        self.wave = wave
+        pml, margin = cell_counts(solver, self.step, n_substrate * max(1, scale))
+        absorber = pml, _PML_ADDED_LENGTH * scale
+        extra = min(margin - 1, math.ceil(slabs.overhang / self.step - 1e-6)) if slabs else 0
+        y_cells = Cells(
+            self.order, np.full(shape[0] * split + 2 * extra, self.step), self.step, margin - extra + pml, *absorber
+        )
+        if slabs:
+            self.thickness, heights = slabs.faces[-1], np.diff(slabs.faces)
+            y_counts, z_counts = np.ones(len(y_cells.inner) * y_cells.points, int), np.ceil(heights / self.step - 1e-6)
+            z_counts = np.maximum(1, z_counts).astype(int)
+            z_sizes = np.repeat(heights / z_counts, z_counts)
+        else:
+            self.thickness, z_sizes = shape[1] * pixel, np.full(shape[1] * split, self.step)
+            y_counts, z_counts = np.full(shape[0], split * y_cells.points), np.full(shape[1], split)
+        gap = 2 - self.order  # elements have nodes on the faces; differences need a row of cells beyond each
+        z_cells = Cells(self.order, z_sizes, self.step, gap + pml, *absorber)
+
+        self.substrate = n_substrate**2
+        self.y, self.z = build_axis(y_cells), build_axis(z_cells, self.substrate if wave.magnetic else 1.0)
+        self.to_points = _repeat(y_counts), _repeat(z_counts * z_cells.points)
+        self.shape = len(y_counts), len(z_counts)
+        self.pixel_shares = tuple(
+            sparse.csr_array(axis.shares_between(axis.first_cell, axis.first_cell + len(axis.cells.inner)) @ spread)
+            for axis, spread in zip((self.y, self.z), self.to_points, strict=True)
         )
         self.entrance = self.order * pml - 1 + gap
         self.exit = len(self.z.points) - 1 - self.entrance
         self.window = slice(self.entrance, len(self.y.points) - self.entrance)
-        self.weights = self.y.shares_of(1, shape[0] * split + 2 * margin, pml).toarray()[self.window, 0]
-        self.line = self.y.points[self.window] - shape[0] * pixel / 2
-        in_substrate = self.z.shares[:, : self.z.first_cell].sum(axis=1)
-        background = self.z.mass + (n_substrate**2 - 1) * in_substrate
-        self.z_operator = sparse.csr_array(self.z.stiffness - wave.k**2 * sparse.diags_array(background))
+        self.weights = self.y.shares_between(pml, len(y_cells.sizes) - pml).sum(axis=1)[self.window]
+        self.line = self.y.points[self.window] - (shape[0] * pixel / 2 + extra * self.step)
+        self._add_substrate()
+
+    def _add_substrate(self) -> None:
+        """ε multiplies k² in the equation for E, and divides the Laplacian in that for H."""
+        in_substrate = self.z.point_shares[:, : self.z.first_cell * self.z.cells.points].sum(axis=1)
+        on_k, on_laplacian = (1.0, 1 / self.substrate) if self.wave.magnetic else (self.substrate, 1.0)
+        background = sparse.diags_array(self.z.mass + (on_k - 1) * in_substrate)
+        self.z_operator = sparse.csr_array(self.z.stiffness - self.wave.k**2 * background)
+        self.z_mass = self.z.mass + (on_laplacian - 1) * in_substrate
 
     def admittance(self, ky: np.ndarray, index: float) -> np.ndarray:
-        """The grid's own k_z: the flux of a unit plane wave. With the exact k_z, T would be off by O(step²)."""
+        """The flux of a unit plane wave, from the grid's own k_z. With the exact k_z, T would be off by O(step²)."""
         h, k = self.step, self.wave.k * index
         if self.order == 1:
             kz2 = k**2 - (2 / h * np.sin(ky * h / 2)) ** 2
-            return np.sqrt(kz2 * (1 - kz2 * h**2 / 4))
-        kz2 = k**2 - ky**2
-        q = kz2 * h**2
-        return np.sqrt(kz2 * (1 - q / 12) * (1 - q / 24) / (1 - q / 8))
+            kz = np.sqrt(kz2 * (1 - kz2 * h**2 / 4))
+        else:
+            kz2 = k**2 - ky**2
+            q = kz2 * h**2
+            kz = np.sqrt(kz2 * (1 - q / 12) * (1 - q / 24) / (1 - q / 8))
+        return kz / index**2 if self.wave.magnetic else kz

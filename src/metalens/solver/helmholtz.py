@@ -8,6 +8,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from metalens.solver import passes
+from metalens.solver.coefficients import Electric, Magnetic
 from metalens.solver.dense import PANEL
 from metalens.solver.grid import Grid
 from metalens.solver.mirror import unfolding
@@ -36,9 +37,9 @@ class Helmholtz:
 
     Args:
         grid: The discretisation.
-        epsilon: Permittivity [y, z] of the pixels.
+        epsilon: The material [y, z] on the grid's samples, as `coefficients` takes it.
         mirror: Whether `epsilon` is half of a symmetric array.
-        variable: Mask of the pixels that `update` may change. Boxes without any are eliminated only once.
+        variable: Mask of the samples that `update` may change. Boxes without any are eliminated only once.
         dtype: complex64 or complex128. What never changes is always computed in complex128.
         threads: Cores to use. The result does not depend on it.
         whole_field: Keep what `field` needs.
@@ -57,11 +58,12 @@ class Helmholtz:
     ) -> None:
         self.grid, self.dtype = grid, dtype
         self._fold(mirror)
-        self._place_material(mirror)
+        self._material = (Magnetic if grid.wave.magnetic else Electric)(grid, mirror)
+        self._diagonal = self._material.diagonal
         ny, nz = len(self._stencil[1]), len(grid.z.points)
         changing = np.full((ny, nz), whole_field)
         if variable is not None:
-            changing[self._lens] |= self._to_nodes(variable.astype(float)) > 0
+            changing |= self._material.touched(variable)
         self._checked = np.zeros_like(changing)  # source-free nodes whose neighbours all get a field
         neighbours = [np.roll(changing, d, axis) for d in (-2, -1, 1, 2) for axis in (0, 1)]
         inner = np.s_[self._root_lines + 2 :, grid.entrance + 1 : grid.exit]
@@ -71,8 +73,7 @@ class Helmholtz:
         self._pool = ThreadPoolExecutor(threads - 1) if threads > 1 else None
         live, ported = tree.boxes["live"], tree.boxes["ported"]
         self._live, self._ported, fixed = ([lane[m[lane]] for lane in tree.lanes] for m in (live, ported, ~live))
-        self._diagonal = np.zeros((ny, nz), complex)
-        self._set_pixels(epsilon)
+        self._material.set(epsilon)
         self._allocate(np.complex128)
         self._factorise(fixed)
         if dtype is not np.complex128:
@@ -80,7 +81,7 @@ class Helmholtz:
             self._allocate(dtype)
             self._fronts[: len(fronts)], self._factors[: len(factors)] = fronts, factors
         self._fields: list[np.ndarray] = []
-        self._overlaps: np.ndarray = np.zeros((ny, nz, 0), dtype)
+        self._overlaps: np.ndarray = np.zeros((ny, nz, self._material.slots, 0), dtype)
         self._sums: np.ndarray = np.zeros((ny, nz, 2), dtype)
         self.update(epsilon)
 
@@ -88,11 +89,11 @@ class Helmholtz:
         """Restrict the y matrices to each parity: K ← ½ Pᵀ K P, which leaves the rows away from the axis alone."""
         grid, count = self.grid, len(self.grid.y.points)
         unfoldings = [unfolding(count, sign) for sign in (1, -1)] if mirror else [sparse.eye_array(count, format="csr")]
-        self.copies, self._even = len(unfoldings), unfoldings[0]
+        self.copies = len(unfoldings)
         self._folds = [p[grid.window] for p in unfoldings]
         stiffnesses = [sparse.csr_array(p.T @ grid.y.stiffness @ p) / self.copies for p in unfoldings]
-        mass = self._even.T @ grid.y.mass / self.copies
-        self._stencil = (_diagonals(stiffnesses[0]), mass, _diagonals(grid.z_operator), grid.z.mass)
+        mass = unfoldings[0].T @ grid.y.mass / self.copies
+        self._stencil = (_diagonals(stiffnesses[0]), mass, _diagonals(grid.z_operator), grid.z_mass)
         # A line through the middle of elements does not separate them, so the root then takes the next too.
         through_elements = grid.order == 2 and (count - len(mass)) % 2 == 0
         self._root_lines = 2 if through_elements else 1
@@ -101,31 +102,15 @@ class Helmholtz:
     def _root_operator(self, p: sparse.csr_array, k_y: sparse.csr_array, m_y: np.ndarray) -> tuple[int, np.ndarray]:
         """K_y⊗M_z + M_y⊗(K_z − k² M_z) on the root lines for one parity, and how many nodes it leaves out."""
         grid, lines = self.grid, self._root_lines
-        along_y = sparse.kron(k_y[:lines, :lines], sparse.diags_array(grid.z.mass))
+        along_y = sparse.kron(k_y[:lines, :lines], sparse.diags_array(grid.z_mass))
         along_z = sparse.kron(sparse.diags_array(m_y[:lines]), grid.z_operator)
         vanishes_on_axis = not p[:, :1].count_nonzero()
         skipped = len(grid.z.points) if vanishes_on_axis else 0
         return skipped, sparse.csr_array(along_y + along_z)[skipped:, skipped:].toarray().astype(self.dtype)
 
-    def _place_material(self, mirror: bool) -> None:
-        """Find the nodes that the material touches, and the masses that take it to them."""
-        y_shares, z_shares = self.grid.pixel_shares
-        if mirror:
-            y_shares = sparse.csr_array(self._even.T @ y_shares @ unfolding(self.grid.shape[0], 1)) / 2
-        rows, columns = (np.flatnonzero(shares.sum(axis=1)) for shares in (y_shares, z_shares))
-        self._lens = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
-        self._shares = y_shares[self._lens[0]], z_shares[self._lens[1]]
-        self._shares_t = tuple(sparse.csr_array(shares.T) for shares in self._shares)
-
     def _allocate(self, dtype: type) -> None:
         self._fronts, self._factors = _aligned(dtype, self.tree.fronts), _aligned(dtype, self.tree.factors)
         self._scratch = [_aligned(dtype, 2 * PANEL**2) for _ in self.tree.lanes]
-
-    def _to_nodes(self, pixels: np.ndarray) -> np.ndarray:
-        return self._shares[0] @ (self._shares[1] @ pixels.T).T
-
-    def _set_pixels(self, epsilon: np.ndarray) -> None:
-        self._diagonal[self._lens] = self._to_nodes(self.grid.wave.k**2 * (1 - epsilon))
 
     def _pass(self, lanes: list[np.ndarray], task: Callable[[np.ndarray, np.ndarray], None], up: bool) -> None:
         """Run task(boxes, scratch) on every lane: the slabs side by side, the spine after or before them."""
@@ -142,22 +127,22 @@ class Helmholtz:
             task(*jobs[-1])
 
     def _factorise(self, lanes: list[np.ndarray]) -> None:
-        work = self._stencil, self._diagonal, self._fronts, self._factors
+        work = self._stencil, self._diagonal, self._material.links, self._fronts, self._factors
         self._pass(lanes, lambda lane, scratch: passes.factorise(self.tree.boxes, lane, *work, scratch), True)
 
     def update(self, epsilon: np.ndarray) -> None:
         """Factorise for new values of the variable pixels."""
-        self._set_pixels(epsilon)
+        self._material.set(epsilon)
         self._factorise(self._live)
         top = self.tree.boxes[0]
         front = self._fronts[top["front"] :][: top["order"] * top["stride"]].reshape(top["order"], -1)
         upper = np.triu(front[top["pivots"] :, top["pivots"] : top["order"]])
         complement = upper + np.triu(upper, 1).T
         self._roots = []
-        for skipped, operator in self._root_operators:
+        for parity, (_, operator) in enumerate(self._root_operators):
             matrix = operator.copy()
             if matrix.size:
-                matrix.flat[:: len(matrix) + 1] += self._diagonal[: self._root_lines].ravel()[skipped:]
+                self._material.add_to_root(matrix, self._root_lines, odd=parity == 1)
                 matrix[-len(complement) :, -len(complement) :] += complement
             self._roots.append(linalg.lu_factor(matrix.T, overwrite_a=True, check_finite=False))
 
@@ -202,27 +187,29 @@ class Helmholtz:
         return np.split(output, ends, axis=1)[:-1]
 
     def _overlap(self, adjoint: np.ndarray, groups: int) -> None:
-        if self._overlaps.shape[2] != groups:
-            self._overlaps = np.zeros((*self._diagonal.shape, groups), self.dtype)
-        work = self._factors, self._fields[0], adjoint, self._overlaps, self._sums
+        if self._overlaps.shape[3] != groups:
+            self._overlaps = np.zeros((*self._overlaps.shape[:3], groups), self.dtype)
+        work = self._stencil, self._factors, self._fields[0], adjoint, self._overlaps, self._sums
         self._pass(self._live, lambda lane, _: passes.overlap(self.tree.boxes, lane, *work), False)
 
     def gradient(self, monitors: list[np.ndarray], *, each: bool = False) -> np.ndarray:
         """d/dε of Σ monitor · output over the columns of the last `transmit`, valid on the variable pixels.
 
-        The sum runs over the stored half. Returns a complex [y, z] array or, with `each`, one [y, z, column]
-        for every pair of an even and an odd column.
+        The sum runs over the stored half. Returns a complex array shaped like the material; with `each`, it has a
+        last axis with an entry for every pair of an even and an odd column.
         """
         groups = monitors[0].shape[1] if each else 1
         _, root = self._solve(monitors, self.grid.exit, self._fields[1])
         self._overlap(self._fields[1], groups)
-        root *= self._root_field
-        on_root = root[..., :groups] + root[..., groups : 2 * groups] if each else root.sum(axis=2, keepdims=True)
-        self._overlaps[: self._root_lines] = on_root
-        nodes = self._overlaps[self._lens]
-        rows = (self._shares_t[0] @ nodes.reshape(len(nodes), -1)).reshape(-1, *nodes.shape[1:])
-        pixels = self._shares_t[1] @ rows.transpose(1, 0, 2).reshape(rows.shape[1], -1)
-        result = self.grid.wave.k**2 * pixels.reshape(len(pixels), len(rows), groups).transpose(1, 0, 2)
+
+        def group(products: np.ndarray) -> np.ndarray:
+            return (
+                products[..., :groups] + products[..., groups : 2 * groups] if each else products.sum(-1, keepdims=True)
+            )
+
+        odd = np.arange(root.shape[2]) >= monitors[0].shape[1]
+        self._material.overlap_root(self._overlaps, self._root_field, root, odd, group)
+        result = self._material.pull(self._overlaps)
         return result if each else result[..., 0]
 
     def rounding_error(self) -> tuple[float, float]:
@@ -230,7 +217,7 @@ class Helmholtz:
 
         Both come from the sum of all columns, so they cost one field rather than all of them.
         """
-        return passes.weigh_residual(self._stencil, self._diagonal, self._sums, self._checked)
+        return passes.weigh_residual(self._stencil, self._diagonal, self._material.links, self._sums, self._checked)
 
     def field(self, source: np.ndarray) -> np.ndarray:
         """The field [window node, z node] of one source [window node]. Needs `whole_field`."""

@@ -10,21 +10,30 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core import event
+from llvmlite import binding as llvm
+from numba.core import codegen, event
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _log = logging.getLogger(__name__)
 # No reassociation and no assumptions about NaN: a failed step must stay visible.
+_INLINED = ("dense", "jit", "simd")
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 
 
-def _cache_folder() -> str | None:
-    """A writable folder outside the install, named for the sources.
+def _processor() -> str:
+    """What numba compiles for."""
+    features = numba.config.CPU_FEATURES if numba.config.CPU_FEATURES is not None else codegen.get_host_cpu_features()
+    return f"{llvm.get_process_triple()} {numba.config.CPU_NAME or llvm.get_host_cpu_name()} {features}"
 
-    numba only notices edits to a kernel's own file, not to the helpers that it inlines.
+
+def _cache_folder() -> str | None:
+    """A writable folder outside the install, named for the sources and the processor.
+
+    numba only notices edits to a kernel's own file, not to the helpers that it inlines. And unlike nodes that
+    compile at once into one folder can take each other's numbered files.
     """
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    sources = b"".join(Path(__file__).with_name(f"{name}.py").read_bytes() for name in _INLINED)
     roots: list[Callable[[], Path]] = [
         lambda: Path(os.environ["NUMBA_CACHE_DIR"]),
         lambda: user_cache_path("metalens"),
@@ -35,7 +44,7 @@ def _cache_folder() -> str | None:
             root().mkdir(mode=0o700, parents=True, exist_ok=True)
             if hasattr(os, "getuid") and root().stat().st_uid != os.getuid():
                 continue  # the cache is executable code, so another user's folder is not to be trusted
-            folder = root() / hashlib.sha256(sources).hexdigest()[:16]
+            folder = root() / hashlib.sha256(sources + _processor().encode()).hexdigest()[:16]
             folder.mkdir(exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
             return str(folder)

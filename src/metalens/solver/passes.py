@@ -2,6 +2,7 @@
 
 `stencil` is (K_y, M_y, K_z, M_z), with each K stored by diagonals: K[i, 2 + d] couples node i to node i + d.
 A field array has one row per unknown of a front and one column per source.
+`links` is what `coefficients.Magnetic` adds beside the diagonal, and empty for the other polarisation.
 """
 
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 
 from metalens.solver.dense import PANEL, Matrix, add, block, clear, copy, eliminate, solve_lower, solve_upper, view
 from metalens.solver.jit import helper, inlined, kernel
-from metalens.solver.simd import add_first, add_multiplied, lane_sum, lanes, load, zeros
+from metalens.solver.simd import add_first, add_multiplied, add_scaled, lane_sum, lanes, load, zeros
 
 
 @inlined
@@ -27,8 +28,30 @@ def _place(box: Any, y: int, z: int) -> int:
     return -1
 
 
+@inlined
+def _link(box: Any, stencil: Any, y: int, z: int, way: int) -> tuple[int, int, int, int]:
+    """For one of the eight ways from a node: the other end's place in the front, and the link's index in `links`."""
+    reach, back, along_z = 1 + way % 2, way // 2 % 2, way // 4
+    d = -reach if back else reach
+    if along_z:
+        return _place(box, y, z + d) if stencil[2][z, 2 + d] != 0 else -1, y, z + back * d, reach + 1
+    return _place(box, y + d, z) if stencil[0][y, 2 + d] != 0 else -1, y + back * d, z, reach - 1
+
+
 @helper
-def _assemble(front: Matrix, box: Any, stencil: Any, diagonal: Any) -> None:
+def _add_links(front: Matrix, box: Any, stencil: Any, links: Any) -> None:
+    i = 0
+    for y in range(box.sy0, box.sy1):
+        for z in range(box.sz0, box.sz1):
+            for way in range(8):
+                j, link_y, link_z, slot = _link(box, stencil, y, z, way)
+                if j > i:
+                    front.data[i * front.down + j] -= links[link_y, link_z, slot]
+            i += 1
+
+
+@helper
+def _assemble(front: Matrix, box: Any, stencil: Any, diagonal: Any, links: Any) -> None:
     """Start a front with the rows of A that belong to its separator."""
     ky, my, kz, mz = stencil
     for i in range(0, box.order, PANEL):
@@ -45,6 +68,8 @@ def _assemble(front: Matrix, box: Any, stencil: Any, diagonal: Any) -> None:
                 if j > i:
                     front.data[i * front.down + j] = my[y] * kz[z, 2 + d]
             i += 1
+    if len(links):
+        _add_links(front, box, stencil, links)
 
 
 @helper
@@ -58,12 +83,14 @@ def _add_complement(front: Matrix, child: Any, fronts: Any) -> None:
 
 
 @kernel
-def factorise(boxes: Any, sequence: Any, stencil: Any, diagonal: Any, fronts: Any, factors: Any, scratch: Any) -> None:
+def factorise(
+    boxes: Any, sequence: Any, stencil: Any, diagonal: Any, links: Any, fronts: Any, factors: Any, scratch: Any
+) -> None:
     """Eliminate the separators of `sequence`, children first."""
     for index in sequence:
         box = boxes[index]
         front = view(fronts, box.front, box.stride)
-        _assemble(front, box, stencil, diagonal)
+        _assemble(front, box, stencil, diagonal, links)
         for child in box.children:
             if child:
                 _add_complement(front, boxes[child], fronts)
@@ -123,7 +150,7 @@ def carry_down(boxes: Any, sequence: Any, factors: Any, fields: Any, line: int, 
 
 @helper
 def _overlap(box: Any, forward: Any, adjoint: Any, overlaps: Any, sums: Any) -> None:
-    u, v, columns, groups = _field(box, forward), _field(box, adjoint), forward.shape[1], overlaps.shape[2]
+    u, v, columns, groups = _field(box, forward), _field(box, adjoint), forward.shape[1], overlaps.shape[3]
     width, at = lanes(u.data), 0
     for y in range(box.sy0, box.sy1):
         for z in range(box.sz0, box.sz1):
@@ -132,21 +159,52 @@ def _overlap(box: Any, forward: Any, adjoint: Any, overlaps: Any, sums: Any) -> 
                 u_sum, v_sum = (add_first(u_sum, load(u.data, j), width), add_first(v_sum, load(v.data, j), width))
                 uv_sum = add_multiplied(uv_sum, load(u.data, j), load(v.data, j))
             sums[y, z, 0], sums[y, z, 1] = lane_sum(u_sum), lane_sum(v_sum)
-            if groups == 1:
-                overlaps[y, z, 0] = lane_sum(uv_sum)
+            if overlaps.shape[2] > 1:
+                pass  # `_overlap_links` fills them
+            elif groups == 1:
+                overlaps[y, z, 0, 0] = lane_sum(uv_sum)
             else:
                 for j in range(groups):
                     even, odd = at + j, at + groups + j
-                    overlaps[y, z, j] = u.data[even] * v.data[even] + u.data[odd] * v.data[odd]
+                    overlaps[y, z, 0, j] = u.data[even] * v.data[even] + u.data[odd] * v.data[odd]
             at += columns
 
 
+@helper
+def _overlap_links(box: Any, stencil: Any, forward: Any, adjoint: Any, overlaps: Any) -> None:
+    """The products of the two fields' differences, across each link that was assembled in this box."""
+    u, v, columns, groups = _field(box, forward).data, _field(box, adjoint).data, forward.shape[1], overlaps.shape[3]
+    i = 0
+    for y in range(box.sy0, box.sy1):
+        for z in range(box.sz0, box.sz1):
+            for way in range(8):
+                j, link_y, link_z, slot = _link(box, stencil, y, z, way)
+                here, there = i * columns, j * columns
+                if j > i and groups == 1:
+                    total = zeros(u)
+                    for c in range(0, columns, lanes(u)):
+                        du = add_scaled(load(u, here + c), -1, load(u, there + c))
+                        total = add_multiplied(total, du, add_scaled(load(v, here + c), -1, load(v, there + c)))
+                    overlaps[link_y, link_z, slot, 0] = lane_sum(total)
+                elif j > i:
+                    for g in range(groups):
+                        even = (u[here + g] - u[there + g]) * (v[here + g] - v[there + g])
+                        c = groups + g
+                        overlaps[link_y, link_z, slot, g] = even + (u[here + c] - u[there + c]) * (
+                            v[here + c] - v[there + c]
+                        )
+            i += 1
+
+
 @kernel
-def overlap(boxes: Any, sequence: Any, factors: Any, forward: Any, adjoint: Any, overlaps: Any, sums: Any) -> None:
+def overlap(
+    boxes: Any, sequence: Any, stencil: Any, factors: Any, forward: Any, adjoint: Any, overlaps: Any, sums: Any
+) -> None:
     """Carry two sets of fields down to the leaves, keeping only their products and their sums at each node.
 
-    overlaps[y, z, :] is Σ u v over all columns if it has one entry; with G entries, entry g sums columns g
+    overlaps[y, z, 0, :] is Σ u v over all columns if it has one entry; with G entries, entry g sums columns g
     and G + g. sums[y, z, :] is (Σ u, Σ v). Ported boxes must hold their fields already.
+    With four slots at a node instead of one, they hold the same for the differences across its links.
     """
     for index in sequence:
         box = boxes[index]
@@ -154,10 +212,12 @@ def overlap(boxes: Any, sequence: Any, factors: Any, forward: Any, adjoint: Any,
             _descend(boxes, box, factors, forward)
             _descend(boxes, box, factors, adjoint)
         _overlap(box, forward, adjoint, overlaps, sums)
+        if overlaps.shape[2] > 1:
+            _overlap_links(box, stencil, forward, adjoint, overlaps)
 
 
 @kernel
-def weigh_residual(stencil: Any, diagonal: Any, sums: Any, checked: Any) -> tuple[float, float]:
+def weigh_residual(stencil: Any, diagonal: Any, links: Any, sums: Any, checked: Any) -> tuple[float, float]:
     """Put r = A Σu over the checked nodes, in double precision, and return |Σv · r| and ‖r‖ / ‖diag(A) Σu‖."""
     ky, my, kz, mz = stencil
     weighted, residual, scale = 0j, 0.0, 1e-300
@@ -169,6 +229,9 @@ def weigh_residual(stencil: Any, diagonal: Any, sums: Any, checked: Any) -> tupl
                     along_y += ky[y, d].real * sums[y + d - 2, z, 0]
                     along_z += kz[z, d].real * sums[y, z + d - 2, 0]
                 r = along_y * mz[z].real + along_z * my[y].real + diagonal[y, z] * sums[y, z, 0]
+                for d in range(1, 3 if len(links) else 0):
+                    r -= links[y, z, d - 1] * sums[y + d, z, 0] + links[y - d, z, d - 1] * sums[y - d, z, 0]
+                    r -= links[y, z, d + 1] * sums[y, z + d, 0] + links[y, z - d, d + 1] * sums[y, z - d, 0]
                 own = (ky[y, 2].real * mz[z].real + kz[z, 2].real * my[y].real) * sums[y, z, 0]
                 weighted += sums[y, z, 1] * r
                 residual += r.real**2 + r.imag**2

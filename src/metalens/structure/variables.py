@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from metalens.design import Design
-from metalens.solver.grid import Grid
+from metalens.solver.grid import Grid, Slabs
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ NO_HANDICAP = Handicap()
 class Painting:
     """The material of the half lens y ≥ 0, as the solver takes it, and the chain rule back.
 
-    `pull` maps the solver's d/d(material) [y, z, column] to two arrays [variable, column]: the gradient, and
+    `pull` maps the solver's d/d(material) [..., column] to two arrays [variable, column]: the gradient, and
     what absorption at each variable costs.
     """
 
@@ -46,11 +46,18 @@ class Variables(Protocol):
     def size(self) -> int:
         """The length of x."""
 
+    @property
+    def slabs(self) -> Slabs | None:
+        """What a grid must follow, unless that is the pixels."""
+
+    def background(self, grid: Grid) -> np.ndarray:
+        """The material of the half lens wherever x does not reach."""
+
     def reach(self, grid: Grid) -> np.ndarray:
         """Mask [y, z] of the half lens's material that x can change."""
 
-    def paint(self, x: np.ndarray, grid: Grid, handicap: Handicap) -> Painting:
-        """The material of x on a grid."""
+    def paint(self, x: np.ndarray, grid: Grid, handicap: Handicap, bias: float = 0.0) -> Painting:
+        """The material of x on a grid, with every wall moved outwards by `bias`."""
 
     def design(self, x: np.ndarray) -> Design:
         """The whole lens."""

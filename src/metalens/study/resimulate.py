@@ -53,7 +53,7 @@ def _study_lens(design: Design, solver: Solver, each_start: list[float], in_full
         focusing_in_paper_window=float(found.metrics.spots.flux_within(window).mean()),
         each_start=np.array(each_start),
         rounded=evaluate(_rounded(design), solver).means if in_full and not design.binary else None,
-        view=view_lens(Simulation(design, solver, _threads()), found.metrics) if in_full else None,
+        view=view_lens(Simulation(design, solver, _threads(), found.metrics.wave), found.metrics) if in_full else None,
     )
 
 
@@ -67,7 +67,7 @@ def _point(run: Run, in_full: bool) -> Point:
     job, rows, history = run.job, load_rows(run.out), load_history(run.out / "history.npz")
     graded, final = (load_design(run.out / kind.file) for kind in Kind)
     studied = _study_lens(final, job.solver, [row.mean_sr_t for row in rows], in_full)
-    same = np.array_equal(graded.epsilon, final.epsilon)
+    same = graded.same_material(final)
     return Point(
         lens=job.lens,
         optimizer=job.optimizer,

@@ -17,6 +17,7 @@ from metalens.optics.figures import Summary
 from metalens.optimize.settings import Optimizer
 from metalens.optimize.state import History, Kind
 from metalens.structure.settings import Structure
+from metalens.tolerance.analysis import Tolerances
 
 Result = TypeVar("Result")
 
@@ -135,6 +136,17 @@ class Refinement:
 
 
 Refinements = dict[str, Refinement]
+
+
+@dataclass(frozen=True, eq=False)
+class Sensitivity:
+    """One lens under the errors of manufacture."""
+
+    name: str
+    found: Tolerances
+
+
+Sensitivities = dict[str, Sensitivity]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,52 @@
+"""The lens that `input=` names, for every command that takes one."""
+
+import hashlib
+from dataclasses import fields, replace
+from pathlib import Path
+
+from metalens.cli.compose import Request
+from metalens.cli.config import light_arguments, typed_lens, wavelength_of
+from metalens.design import Design
+from metalens.errors import InputError
+from metalens.io.design_file import exact_arrays
+from metalens.io.fitting import Reading
+from metalens.io.importing import read_design
+from metalens.io.options import ReadOptions
+from metalens.io.records import to_json
+from metalens.io.spec import Plain, lens_spec
+from metalens.solver.settings import Solver
+
+
+def fingerprint(design: Design) -> str:
+    """A short name for a design's material."""
+    arrays = (design.epsilon, *exact_arrays(design).values())
+    return hashlib.sha256(b"".join(array.tobytes() for array in arrays)).hexdigest()[:12]
+
+
+def read_input(request: Request, command: str) -> Reading:
+    """Only what the user set overrides the file's own lens and light."""
+    config = request.config
+    if config["input"] is None:
+        raise InputError(f"Name the lens, as in `metalens {command} input=design.npz`.")
+    path, nm = Path(str(config["input"])).expanduser(), wavelength_of(config)
+    options = ReadOptions(**{**{field.name: config[field.name] for field in fields(ReadOptions)}, "wavelength_nm": nm})
+    design, notes, described = read_design(path, options, request.given("lens", typed_lens(config)))
+    if (own := design.light.wavelength_nm) and nm not in (None, own) and command != "export":
+        raise InputError(
+            f"{path} was designed for wavelength_nm={own:g}, which sets its size; leave that out, and give "
+            f"light.wavelengths=[{nm:g}nm] to light it at {nm:g} nm."
+        )
+    changes = request.given("light", light_arguments(config, own or nm)) if "light" in config else {}
+    # An export says its own wavelength where it needs one, and otherwise stays the file that it was.
+    design = replace(
+        design, light=replace(design.light, **changes, wavelength_nm=own if command == "export" else own or nm)
+    )
+    for wave in design.light.waves(design.lens.longest_path):  # refuses a wavelength outside a material's range
+        design.lens.permittivities(wave)
+    return Reading(design, notes, described)
+
+
+def simulation_settings(design: Design, solver: Solver) -> Plain:
+    """What the folder of a simulation belongs to."""
+    groups = {"solver": solver, "structure": design.structure, "light": design.light}
+    return {"pixels": fingerprint(design), "lens": lens_spec(design.lens), **to_json(groups)}

@@ -1,0 +1,156 @@
+"""Coordinates that are stored beside an array: they decide the sizes of its cells, and which way it lies."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from metalens.errors import InputError
+from metalens.io.options import ReadOptions
+
+# Such as x, YY, z_um, grid_x or result.y_coords.
+_NAME = re.compile(
+    r"(?:.*\.)?(?:(?:coords?|grid|pos|axis)_?)?([xyz])\1?(?:s|_?(?:[a-zµ]{0,2}m|vec|axis|coords?|grid|pos|edges|\d))?",
+    re.IGNORECASE,
+)
+_UNITS_NM = {"m": 1e9, "µm": 1e3, "nm": 1.0}
+_PLAUSIBLE_CELL = (1e-3, 1.5)  # wavelengths
+_FITS = 2e-3  # for coordinates saved in few digits, or a wavelength given in few
+
+
+def _vector(values: np.ndarray) -> np.ndarray | None:
+    """The strictly monotonic vector that the array is, or that it repeats as `meshgrid` does."""
+    if values.dtype.kind not in "iuf" or not 0 < values.ndim <= 2 or values.size < 2:
+        return None
+    plane = np.atleast_2d(values).astype(float)
+    for lines in (plane, plane.T):
+        steps = np.diff(lines[0])
+        if len(steps) and (lines == lines[0]).all() and ((steps > 0).all() or (steps < 0).all()):
+            return lines[0]
+    return None
+
+
+def is_coordinate_grid(name: str, values: np.ndarray) -> bool:
+    """Whether a 2D array is only the output of `meshgrid`."""
+    return bool(_NAME.fullmatch(name)) and _vector(values) is not None
+
+
+def coordinates_among(arrays: Mapping[str, np.ndarray], chosen: str) -> dict[str, np.ndarray]:
+    """The vectors named like x, y and z that fit a side of the chosen array, and are more than its indices."""
+    found, sides = {}, arrays[chosen].shape
+    beside_it_first = sorted(arrays, key=lambda name: name.rpartition(".")[0] != chosen.rpartition(".")[0])
+    for name in beside_it_first:
+        named, vector = _NAME.fullmatch(name), _vector(arrays[name])
+        if named and vector is not None and name != chosen and {len(vector), len(vector) - 1} & set(sides):
+            counts = any(np.array_equal(vector, first + np.arange(len(vector))) for first in (0, 1))
+            if not counts and named[1].lower() not in found:
+                found[named[1].lower()] = vector
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    """An array [y, z] with the edges of its cells in wavelengths, y about its middle and z from 0."""
+
+    values: np.ndarray
+    y: np.ndarray
+    z: np.ndarray
+    note: str
+
+
+def _edges(vector: np.ndarray, cells: int, on_faces: bool) -> np.ndarray:
+    """Of the cells around the points. `on_faces`, the first and the last point lie on the lens's faces."""
+    points = np.sort(vector)
+    if len(points) == cells + 1:
+        return points
+    middles = (points[1:] + points[:-1]) / 2
+    ends = points[[0, -1]] if on_faces else 2 * points[[0, -1]] - middles[[0, -1]]
+    return np.concatenate([ends[:1], middles, ends[1:]])
+
+
+def _orient(
+    path: Path, shape: tuple[int, ...], found: Mapping[str, np.ndarray], axes: str | None
+) -> tuple[str, str, str]:
+    """The names of the coordinate across the lens and of that along the light, and the axis order."""
+
+    def fits(name: str, cells: int) -> bool:
+        return len(found[name]) - cells in (0, 1)
+
+    readings = [
+        (across, along, order)
+        for across in found
+        for along in found
+        for order, (wide, high) in (("yz", shape), ("zy", shape[::-1]))
+        if across not in (along, "z") and fits(across, wide) and fits(along, high) and axes in (None, order)
+    ]
+    # Without a z, the longer side is taken for the width.
+    ranked = sorted(readings, key=lambda r: (r[1] != "z", np.ptp(found[r[0]]) < np.ptp(found[r[1]])))
+    if not ranked:
+        raise InputError(f"axes={axes} contradicts the coordinates {', '.join(found)} in {path}; leave it out.")
+    if sum(reading[:2] == ranked[0][:2] for reading in ranked) > 1:
+        raise InputError(
+            f"The axis order of {path} is ambiguous, as it is square; give axes=yz (a row for each y) or zy."
+        )
+    return ranked[0]
+
+
+def _scales(cell: float, wavelength_nm: float | None) -> dict[str, float]:
+    """Wavelengths in a unit of the coordinates, for each unit that gives a cell of a plausible size."""
+    physical = {unit: nm / wavelength_nm for unit, nm in _UNITS_NM.items()} if wavelength_nm else {}
+    return {
+        unit: s for unit, s in {**physical, "λ": 1.0}.items() if _PLAUSIBLE_CELL[0] <= cell * s <= _PLAUSIBLE_CELL[1]
+    }
+
+
+def _scale(
+    path: Path, across: np.ndarray, cells: int, d_out: float | None, nm: float | None
+) -> tuple[float, bool, str]:
+    """Wavelengths in a unit of the coordinates; whether the outer points lie on the faces; and a word on the unit."""
+    widths = {on_faces: float(np.ptp(_edges(across, cells, on_faces))) for on_faces in (False, True)}
+    scales = _scales(widths[False] / cells, nm)
+    if d_out is None:
+        if len(physical := [unit for unit in scales if unit != "λ"]) == 1:
+            return scales[physical[0]], False, f"in {physical[0]}"
+    else:
+        for on_faces, width in widths.items():
+            for unit, scale in scales.items():
+                if math.isclose(width * scale, d_out, rel_tol=_FITS):
+                    return d_out / width, on_faces, f"in {unit}"
+        if nm is None and widths[False] / cells < _PLAUSIBLE_CELL[0] / 10:  # metres: the width gives the wavelength
+            return (
+                d_out / widths[False],
+                False,
+                f"in m, at a wavelength of {1e9 * widths[False] / d_out:.5g} nm by lens.d_out",
+            )
+        if nm and scales:
+            unit, scale = next(iter(scales.items()))
+            raise InputError(
+                f"lens.d_out={d_out:g} contradicts the coordinates in {path}, which span {widths[False] * scale:.6g}λ "
+                f"if they are in {unit}; leave it out, or correct wavelength_nm."
+            )
+    fix = "give wavelength_nm or lens.d_out" if nm is None else "give lens.d_out, or correct wavelength_nm"
+    against = f" and not lens.d_out={d_out:g}" if d_out else ""
+    raise InputError(f"The coordinates in {path} span {widths[False]:.6g}{against}, and their unit is unknown; {fix}.")
+
+
+def place(
+    path: Path, values: np.ndarray, found: Mapping[str, np.ndarray], options: ReadOptions, d_out: float | None
+) -> Placed:
+    """Lay an array out by its coordinates. Light enters at the lowest value of the one along it."""
+    if len(found) < 2:
+        raise InputError(
+            f"{path} has the coordinate {next(iter(found))} but none for the other side; add that, or remove it."
+        )
+    across, along, order = _orient(path, values.shape, found, options.axes)
+    values = values if order == "yz" else values.T
+    scale, on_faces, unit = _scale(path, found[across], len(values), d_out, options.wavelength_nm)
+    y, z = (
+        _edges(found[name], cells, on_faces) * scale for name, cells in zip((across, along), values.shape, strict=True)
+    )
+    y_step, z_step = (1 if found[name][1] > found[name][0] else -1 for name in (across, along))
+    sizes = f"{across} runs across the lens ({np.ptp(y):.6g}λ) and {along} along the light ({np.ptp(z):.6g}λ)"
+    note = f"Its coordinates are {unit}: {sizes}."
+    return Placed(values[::y_step, ::z_step], y - (y[0] + y[-1]) / 2, z - z[0], note)

@@ -1,0 +1,80 @@
+"""Finding the `Lens` and the simplest `Design` for material of known size."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from metalens.bounds.guide import guided_lens
+from metalens.design import Design
+from metalens.io.spec import Description, Plain
+from metalens.lens import COARSEST_PIXEL, Lens
+from metalens.patchwork import Patchwork
+from metalens.structure.settings import Layers, Pixels
+
+_SLACK = 1e-4  # for values saved in single precision, or to few digits
+
+
+class Reading(NamedTuple):
+    """A lens from a file, a note on each thing that was inferred, and whether the file carried its own spec."""
+
+    design: Design
+    notes: list[str]
+    described: bool = False
+
+
+def complete_lens(spec: Plain, notes: list[str]) -> Lens:
+    """The lens of a file that does not say what it is for."""
+    if assumed := [f"lens.{key}={getattr(Lens, key):g}" for key in ("na", "fov") if key not in spec]:
+        notes.append(f"Assuming {', '.join(assumed)}, which the file does not say.")
+    lens = guided_lens(**spec)
+    if "d_in" not in spec:
+        notes.append(f"lens.d_in={lens.d_in:g} comes from the efficiency bound; give it if the lens has another.")
+    return lens
+
+
+def lens_around(given: Plain, width: float, height: float, notes: list[str]) -> Lens:
+    """The lens of whole pixels that is nearest to material of this size, where `given` leaves its size open."""
+    spec = {key: value for key, value in given.items() if value is not None}
+    pixel = spec.get("pixel", Lens.pixel)
+    for name, length in (("d_out", width), ("thickness", height)):
+        if name not in spec:
+            spec[name] = round(max(1, round(length / pixel)) * pixel, 10)
+            notes.append(f"lens.{name}={spec[name]:g} comes from the file's {length:.6g}λ, in whole pixels.")
+    return complete_lens(spec, notes)
+
+
+def _lies_on(edges: np.ndarray, lattice: np.ndarray) -> bool:
+    nearest = np.abs(edges[:, None] - lattice).min(axis=1) if edges.size <= lattice.size else np.ones(1)
+    return bool(nearest.max() < 1e-6 and np.allclose(edges[[0, -1]], lattice[[0, -1]], rtol=0, atol=1e-6))
+
+
+def simplest(about: Description, patches: Patchwork) -> Design:
+    """Bars if it is the layers that it says; else pixels if its edges lie on them; else the patchwork itself."""
+    lens, rules, pixels = about.lens, about.structure, Patchwork.of_pixels(about.lens, np.zeros(0))
+    low, high = (patches.epsilon == epsilon for epsilon in lens.permittivities())
+    if isinstance(rules, Layers) and (low | high).all() and np.isclose(patches.y[-1], lens.d_out / 2):
+        faces = np.linspace(0, lens.thickness, rules.layers + 1)
+        if np.isclose(patches.z[-1], lens.thickness) and np.abs(patches.z[:, None] - faces).min(axis=1).max() < _SLACK:
+            by_layer = high[:, np.searchsorted(patches.z, (faces[1:] + faces[:-1]) / 2) - 1]
+            layer, side = np.nonzero(np.diff(by_layer.T, prepend=False, append=False))
+            bars = np.column_stack([patches.y[side].reshape(-1, 2), faces[layer[::2]], faces[layer[::2] + 1]])
+            return Design.of_bars(lens, bars, rules, about.light)
+    if _lies_on(patches.y, pixels.y) and _lies_on(patches.z, pixels.z):
+        rows, columns = (
+            np.searchsorted(a, (b[1:] + b[:-1]) / 2) - 1 for a, b in ((patches.y, pixels.y), (patches.z, pixels.z))
+        )
+        return Design(lens, patches.epsilon[np.ix_(rows, columns)], light=about.light)
+    return Design.of_patchwork(lens, patches, Pixels(), about.light)
+
+
+def covering_its_index(design: Design, notes: list[str]) -> Design:
+    """With n_high raised to the highest index in the file, and the pixels divided if they are then too coarse."""
+    lens, densest = design.lens, math.sqrt(np.abs(design.exact.epsilon.real).max())
+    if densest <= lens.n_high * (1 + _SLACK):
+        return design
+    split = math.ceil(lens.pixel * densest / COARSEST_PIXEL - 1e-9)
+    lens = replace(lens, n_high=densest, pixel=lens.pixel / split)
+    notes.append(f"lens.n_high is raised to {densest:.4g}, the highest index in the file.")
+    return simplest(Description(lens, light=design.light), design.exact)

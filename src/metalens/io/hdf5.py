@@ -1,0 +1,62 @@
+"""HDF5 files: plain ones, and MATLAB's version 7.3."""
+
+from pathlib import Path
+
+import h5py
+import numpy as np
+from scipy import sparse
+
+_MATLAB_NUMBERS = ("double", "single", "logical", *(f"{u}int{bits}" for u in ("", "u") for bits in (8, 16, 32, 64)))
+
+
+def is_hdf5(path: Path) -> bool:
+    """By its content."""
+    return bool(h5py.is_hdf5(path))
+
+
+def _numbers(dataset: h5py.Dataset) -> np.ndarray:
+    values = np.asarray(dataset)
+    return values["real"] + 1j * values["imag"] if values.dtype.names == ("real", "imag") else values
+
+
+def _matlab_class(item: h5py.HLObject) -> str:
+    return np.bytes_(item.attrs.get("MATLAB_class", b"")).decode()
+
+
+def _sparse(group: h5py.Group) -> np.ndarray:
+    """Compressed columns. An array of zeros has only their starts."""
+    starts = np.asarray(group["jc"]).ravel().astype(int)
+    values, rows = (_numbers(group[name]).ravel() if name in group else np.zeros(0) for name in ("data", "ir"))
+    shape = int(np.ravel(group.attrs["MATLAB_sparse"])[0]), len(starts) - 1
+    return sparse.csc_array((values, rows.astype(int), starts), shape=shape).toarray()
+
+
+def _collect(group: h5py.Group, prefix: str, matlab: bool, variables: dict[str, np.ndarray]) -> None:
+    for name, item in group.items():
+        if item is None or name.startswith("#"):  # a broken link, or MATLAB's own store
+            continue
+        kind = _matlab_class(item)
+        if isinstance(item, h5py.Group):
+            if "MATLAB_sparse" in item.attrs:
+                variables[prefix + name] = _sparse(item)
+            elif kind in ("", "struct"):
+                _collect(item, f"{prefix}{name}.", matlab, variables)
+        elif kind == "char":
+            variables[prefix + name] = np.array("".join(map(chr, np.ravel(item))))
+        elif (
+            isinstance(item, h5py.Dataset)
+            and item.size
+            and kind in ("", *_MATLAB_NUMBERS)
+            and "MATLAB_empty" not in item.attrs
+        ):
+            variables[prefix + name] = _numbers(item).T if matlab else _numbers(item)  # MATLAB stores by column
+
+
+def read_hdf5(path: Path, matlab: bool = False) -> dict[str, np.ndarray]:
+    """The arrays, named `group.dataset`. Meep's pairs `eps.r` and `eps.i` become one complex `eps`."""
+    variables: dict[str, np.ndarray] = {}
+    with h5py.File(path, "r") as file:
+        _collect(file, "", matlab, variables)
+    for stem in [name[:-2] for name in variables if name.endswith(".r") and f"{name[:-2]}.i" in variables]:
+        variables[stem] = variables.pop(f"{stem}.r") + 1j * variables.pop(f"{stem}.i")
+    return variables

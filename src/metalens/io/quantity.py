@@ -1,0 +1,59 @@
+"""What the numbers in someone's array mean."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from metalens.design import without_round_off
+from metalens.errors import InputError
+from metalens.materials import index_at
+
+_NAMES = {"epsilon": r"eps\w*|\w*permittivity\w*", "index": r"n|\w*index\w*", "density": r"rho\w*|\w*density\w*"}
+SLACK = 1e-4  # for values saved in single precision, or to few digits
+
+
+def _refuse(path: Path, values: np.ndarray, faulty: np.ndarray, fault: str, fix: str = "correct it") -> None:
+    if faulty.any():
+        row, column = np.argwhere(faulty)[0]
+        value = np.real_if_close(values[row, column])
+        raise InputError(f"{path}, row {row + 1}, column {column + 1} (from 1): {value:.6g} {fault}; {fix}.")
+
+
+def checked_values(path: Path, values: np.ndarray) -> np.ndarray:
+    """Finite, and without gain or round-off."""
+    _refuse(path, values, ~np.isfinite(values), "is not a finite number")
+    values = without_round_off(values.astype(complex))
+    fix = "correct it" if (values.imag > 0).any() else "if the file follows n − ik, save its complex conjugate"
+    _refuse(path, values, values.imag < 0, "has gain (loss is Im > 0)", fix)
+    return values
+
+
+def infer_quantity(path: Path, name: str, values: np.ndarray, n_high: float) -> str:
+    """By the variable's name, or else by the one reading that fits the lens's materials."""
+    leaf, low, high = name.rpartition(".")[2], values.real.min(), values.real.max()
+    named = next((quantity for quantity, pattern in _NAMES.items() if re.fullmatch(pattern, leaf, re.IGNORECASE)), None)
+    if -SLACK <= low < 1 - SLACK and high <= 1 + SLACK:
+        if named in (None, "density"):
+            return "density"
+    elif named:
+        return named
+    elif low >= 1 - SLACK and (high <= 1 + SLACK or n_high * (1 + SLACK) < high <= n_high**2 * (1 + SLACK)):
+        return "epsilon"
+    raise InputError(
+        f"The quantity in {path} is ambiguous: its values run from {low:.4g} to {high:.4g}, with "
+        f"lens.n_high={n_high:g}. Give quantity=epsilon, quantity=index or quantity=density."
+    )
+
+
+def to_permittivity(path: Path, values: np.ndarray, quantity: str, n_low: float, n_high: float) -> np.ndarray:
+    """ε of an array of that quantity."""
+    if quantity == "index":
+        _refuse(path, values, values.real < 0, "is a negative index")
+        return values**2
+    if quantity == "density":
+        _refuse(
+            path, values, (np.abs(values.real - 0.5) > 0.5 + SLACK) | (values.imag != 0), "is not a density in [0, 1]"
+        )
+        return (1 - values) * index_at(n_low, 1) ** 2 + values * index_at(n_high, 1) ** 2
+    return values

@@ -1,0 +1,1 @@
+"""How a lens fares when it is not made exactly as designed."""

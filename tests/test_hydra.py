@@ -1,0 +1,86 @@
+"""Hydra's habits."""
+
+from pathlib import Path
+
+import pytest
+import yaml
+from conftest import ROOT, TINY_ARGUMENTS, contents, read_json
+
+
+def shown(cli, *arguments):
+    code, out, errors = cli("design", "--cfg", "job", "--resolve", *arguments)
+    assert code == 0, errors
+    return yaml.safe_load(out)
+
+
+def test_a_saved_config_runs_again_and_takes_overrides(cli):
+    light = "wavelength_nm=1550", "lens.n_high=Si3N4", "light.wavelengths=[1540nm]", "structure=layers"
+    assert cli("design", "lens.d_out=6um", *light, "optimizer.evaluations=20", "out=a ${b}")[0] == 0
+    before = contents("a ${b}/starts")
+    assert cli("design", "--config-path", "a ${b}", "--config-name", "config")[0] == 0
+    assert contents("a ${b}/starts") == before and len(list(Path().iterdir())) == 1
+    config = shown(cli, "-cn", "a ${b}/config.yaml", "lens.fov=20", "structure=pixels")
+    assert (config["lens"]["fov"], config["lens"]["d_out"], config["structure"]) == (20, 3.9, {"name": "pixels"})
+
+
+def test_a_saved_config_of_evaluate_from_the_first_release(cli):
+    source = f"input={ROOT}/tests/released/v1/finished/design.npz"
+    assert cli("evaluate", "-cp", ROOT / "tests/released/v1/evaluate", source, "out=e")[0] == 0
+
+
+@pytest.mark.parametrize("flag", ["--config-dir", "--config-path"])
+@pytest.mark.parametrize("text", ["na: 0.5\n", "\ufeffdefaults: [guided, _self_]\r\nna: 0.5\r\n"])
+def test_a_lens_of_ones_own(cli, flag, text):
+    Path("my conf/lens").mkdir(parents=True)
+    Path("my conf/lens/mine.yaml").write_bytes(text.encode())
+    lens = shown(cli, flag, "my conf", "lens=mine", "lens.fov=10")["lens"]
+    assert (lens["na"], lens["fov"], lens["d_out"]) == (0.5, 10, 50)
+
+
+def test_a_config_of_ones_own_with_a_defaults_list_and_hydras_run_dir(cli):
+    Path("study.yaml").write_text(
+        "defaults:\n  - design\n  - override lens: small\n  - override optimizer: mma\n  - _self_\n"
+        "starts: 3\nhydra:\n  run:\n    dir: runs/${optimizer.name}\n"
+    )
+    config = shown(cli, "--config-name", "study", "optimizer.ramp=5")
+    assert (config["lens"]["d_out"], config["optimizer"]["ramp"], config["starts"], config["out"]) == (
+        16,
+        5,
+        3,
+        "runs/mma",
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("lens: {naa: 0.5}", "did you mean lens.na?"),
+        ("start: 2", "did you mean starts?"),
+        ("lens: [", "line"),
+        ("lens: 3", "lens"),
+    ],
+)
+def test_a_slip_in_ones_own_config_gets_one_line(cli, text, message):
+    Path("mine.yaml").write_text(text)
+    code, _, errors = cli("design", "--config-name", "mine")
+    assert code == 2 and message in errors and errors.count("\n") == 1
+
+
+def test_interpolation(cli, monkeypatch):
+    monkeypatch.setenv("SCRATCH", "/fast")
+    assert shown(cli, "lens.na=0.7", "out='na${lens.na}'")["out"] == "na0.7"
+    assert shown(cli, "hydra.run.dir=${oc.env:SCRATCH}/${hydra:runtime.choices.lens}")["out"] == "/fast/guided"
+    assert shown(cli, "lens.d_in=${lens.d_out}")["lens"]["d_in"] == 50
+    assert shown(cli, "out=${now:%Y}")["out"].isdigit()
+
+
+def test_globs_and_folders_that_name_themselves(cli):
+    code, out, _ = cli(
+        "design", "-m", "--cfg", "job", "solver=glob(*)", "lens=glob(*,exclude=guided)", "hydra.sweep.dir=s"
+    )
+    folders = {config["out"] for config in yaml.safe_load_all(out)}
+    assert code == 0 and folders == {
+        f"s/solver={s},lens={lens}" for s in ("fd", "spectral") for lens in ("fig3", "small")
+    }
+    assert cli("bounds", "-m", *TINY_ARGUMENTS, "lens.na=0.5,0.7", "out=na${lens.na}")[0] == 0
+    assert [read_json(f"na{na}/bounds.json")["lens"]["na"] for na in (0.5, 0.7)] == [0.5, 0.7]
