@@ -5,7 +5,7 @@ export PATH := $(BIN):$(PATH)
 export DVC_NO_ANALYTICS := 1
 READY := .venv/.ready
 
-.PHONY: paper pdf test lint bench optimise smoke full fresh wheel setup
+.PHONY: paper pdf test lint bench optimise smoke full fresh wheel lowest setup
 
 paper: $(READY)  ## Simulate the stored lenses, draw everything, and build the report
 	"$(BIN)/dvc" repro
@@ -23,7 +23,7 @@ pdf:  ## Build paper/report.pdf, if TeX is there
 	fi
 
 test: $(READY)
-	"$(BIN)/pytest"
+	"$(BIN)/pytest" --numprocesses=2
 
 lint: $(READY)
 	"$(BIN)/ruff" check .
@@ -52,6 +52,9 @@ fresh: $(READY)  ## Fail if the committed lenses are stale against their setting
 wheel: $(READY)  ## Install the wheel and the git URL in new environments, and design a lens from each
 	bash .ci/installed
 
+lowest: $(READY)  ## Design a lens on the lowest versions that pyproject.toml allows
+	bash .ci/lowest
+
 setup: $(READY)
 
 $(READY): requirements.txt pyproject.toml
@@ -59,4 +62,6 @@ $(READY): requirements.txt pyproject.toml
 	test -x "$(BIN)/pip" || $(PYTHON) -m venv .venv
 	"$(BIN)/pip" install --quiet --requirement requirements.txt
 	"$(BIN)/pip" install --quiet --no-deps --no-build-isolation --editable .
+	@# An unpacked archive is no git checkout, and DVC must be told so.
+	test -e .git || "$(BIN)/dvc" config --local core.no_scm true
 	touch $@

@@ -27,6 +27,8 @@ stages:
 
   optimise:
     foreach: &studies
+      - apertures
+      - examples
       - fig2a
       - fig2b
       - fig3
@@ -34,7 +36,12 @@ stages:
       - fig4b
       - fig4c
       - gallery
+      - layers
+      - layers-fig3
+      - layers-gallery
+      - light
       - methods
+      - recipe
       - replica-fig2a
       - replica-fig2b
       - replica-fig3
@@ -70,23 +77,29 @@ stages:
         - src/metalens/lens.py
         - src/metalens/lens_view.py
         - src/metalens/light.py
+        - src/metalens/materials.py
         - src/metalens/optics
         - src/metalens/optimize
+        - src/metalens/patchwork.py
         - src/metalens/progress.py
         - src/metalens/released
         - src/metalens/runs
         - src/metalens/solver
         - src/metalens/structure
         - src/metalens/study
+        - src/metalens/tolerance
+        - src/metalens/units.py
       outs:
         - data/results/${item}.npz: {cache: false}
 
   derive:
-    foreach: [bounds, field-scan, progress, refined]
+    foreach: [bounds, field-scan, progress, refined, tolerances]
     do:
       cmd: metalens paper simulate ${item}
       deps:
         - data/designs/fig3
+        - data/designs/layers
+        - data/designs/layers-fig3
         - data/designs/replica-fig3
         - data/plans
         - src/metalens/__init__.py
@@ -102,14 +115,18 @@ stages:
         - src/metalens/lens.py
         - src/metalens/lens_view.py
         - src/metalens/light.py
+        - src/metalens/materials.py
         - src/metalens/optics
         - src/metalens/optimize
+        - src/metalens/patchwork.py
         - src/metalens/progress.py
         - src/metalens/released
         - src/metalens/runs
         - src/metalens/solver
         - src/metalens/structure
         - src/metalens/study
+        - src/metalens/tolerance
+        - src/metalens/units.py
       outs:
         - data/results/${item}.npz: {cache: false}
 
@@ -121,6 +138,10 @@ stages:
       - fig3-binary
       - fig3-graded
       - fig4
+      - layers-fig3
+      - layers-rules
+      - layers-tolerance
+      - light-spectrum
       - ours-fig4
       - ours-methods
       - ours-refinement

@@ -9,11 +9,13 @@ import time
 import timeit
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from metalens import Layers, Wave, evaluate, optimise
 from metalens.io.design_file import load_design
 from metalens.lens import Lens
 from metalens.optimize.goal import Goal
@@ -25,6 +27,7 @@ from metalens.structure.pixels import PixelDensities
 DESIGNS = Path(__file__).parents[1] / "data" / "designs"
 LENSES = {"fig3": DESIGNS / "fig3" / "graded.npz", "small": DESIGNS / "fig2a" / "d_in-8" / "graded.npz"}
 DAMPING = 3 * Anneal().damping  # as `metalens design` has it for indices 1 and 2
+LAYERS_BUDGET = 240
 Measured = dict[str, Any]
 
 
@@ -68,20 +71,51 @@ def ours(lens: str, solver: str, mode: str = "summed") -> Measured:
     return {"seconds": seconds, "values": result.values.tolist(), "gradient": gradient.tolist(), **rate}
 
 
-def peer(lens: str, engine: str, ordering: str, solver: str = "fd", precision: str = "complex64") -> Measured:
+def peer(
+    lens: str, engine: str, ordering: str, solver: str = "fd", precision: str = "complex64", part: str = "whole"
+) -> Measured:
     """The same evaluation on a general sparse solver."""
     import peers
 
     design = load_design(LENSES[lens])
     region, half = design.lens.region(), len(design.epsilon) // 2
     epsilon = design.epsilon + 1j * DAMPING * region
-    problem = peers.Problem(design.lens, Solver(solver), epsilon, getattr(np, precision))
-    factorise = peers.mumps(problem, ordering) if engine == "mumps" else peers.superlu(problem)
-    # The second run of MUMPS finds its memory mapped, as it would within an optimisation.
-    runs = [problem.evaluate(factorise) for _ in range(2 if engine == "mumps" else 1)]
+    problem = peers.Problem(design.lens, Solver(solver), epsilon, getattr(np, precision), part == "half")
+    factorise = [peers.mumps(s, ordering) if engine == "mumps" else peers.superlu(s) for s in problem.systems]
+    # A later run of MUMPS finds its memory mapped, as it would within an optimisation.
+    runs = [problem.evaluate(factorise) for _ in range(3 if engine == "mumps" else 1)]
     seconds, values, gradient = min(runs, key=lambda run: run[0])
     by_density = (gradient + gradient[::-1])[half:][region[half:]] * (design.lens.n_high**2 - design.lens.n_low**2)
-    return {"seconds": seconds, "values": values[len(values) // 2 :].tolist(), "gradient": by_density.tolist()}
+    return {
+        "seconds": seconds,
+        "values": values[-len(design.lens.half_sines()) :].tolist(),
+        "gradient": by_density.tolist(),
+    }
+
+
+def polarisations(lens: str) -> Measured:
+    """The median ratio of a TE to a TM evaluation, over alternating samples."""
+    design = load_design(LENSES[lens])
+    density, both = (
+        PixelDensities(design.lens).densities(design),
+        [Objective(design.lens, wave=Wave(1, p)) for p in ("tm", "te")],
+    )
+    times = [
+        [timeit.timeit(partial(o, density, lambda _: both[0].shares, DAMPING), number=3) for o in both]
+        for _ in range(11)
+    ]
+    return {"ratio": float(np.median([te / tm for tm, te in times[1:]])), "te_seconds": min(te for _, te in times) / 3}
+
+
+def layers_run() -> Measured:
+    """One short start of Fig. 3 in 50 layers, from its set-up to its bars; and their mean on finer elements."""
+    began = time.perf_counter()
+    design = optimise(Lens(), Anneal(evaluations=LAYERS_BUDGET), structure=Layers(layers=50)).design
+    return {
+        "seconds": time.perf_counter() - began,
+        "evaluations": LAYERS_BUDGET,
+        "mean_sr_t": evaluate(design, Solver(resolution=40)).means.mean_sr_t,
+    }
 
 
 def _widened(factor: int) -> Callable[[], object]:

@@ -18,6 +18,7 @@ HERE = Path(__file__).parent
 INSTALL_MUMPS = """MUMPS is not installed, so its rows are left out. To add it, on Debian or Ubuntu:
   apt-get install libmumps-seq-dev pkg-config gfortran libopenblas-dev
 and run `make bench` again, which then installs python-mumps."""
+SAME_MATRICES, PAPERS_SET_UP = "MUMPS, elements, half lens", "MUMPS, differences, whole lens"
 Measured = dict[str, Any]
 
 
@@ -39,22 +40,31 @@ def compare(row: Measured, truth: Measured) -> Measured:
     return {**row, "value_error": np.abs(values - truth["values"]).max(), "gradient_error": gradient_error}
 
 
+def _best_mumps(lens: str, *problem: str) -> tuple[str, Measured]:
+    import mumps
+
+    orderings = (name for name in mumps.possible_orderings() if name != "auto")
+    return min(
+        ((name, measure("peer", lens, "mumps", name, *problem)) for name in orderings),
+        key=lambda run: run[1]["seconds"],
+    )
+
+
 def engines(lens: str) -> dict[str, Measured]:
-    """Every engine on one lens; the first is the reference for the ratios."""
+    """Every engine on one lens."""
     truth = {grid: measure("peer", lens, "superlu", "", grid, "complex128") for grid in ("fd", "spectral")}
     rows = {}
     if find_spec("mumps"):
-        import mumps
-
-        tried = {name: measure("peer", lens, "mumps", name) for name in mumps.possible_orderings() if name != "auto"}
-        best = min(tried, key=lambda name: tried[name]["seconds"])
-        rows[f"MUMPS ({best}), λ/40"] = compare(tried[best], truth["fd"])
-    rows["SuperLU, λ/40"] = compare(measure("peer", lens, "superlu", ""), truth["fd"])
+        for label, grid, part in ((SAME_MATRICES, "spectral", "half"), (PAPERS_SET_UP, "fd", "whole")):
+            ordering, row = _best_mumps(lens, grid, "complex64", part)
+            rows[label] = {**compare(row, truth[grid]), "ordering": ordering}
+    rows["SuperLU, differences, whole lens"] = compare(measure("peer", lens, "superlu", ""), truth["fd"])
     for label, grid, mode in (
-        ("fd, λ/40", "fd", "summed"),
-        ("fd, λ/40, a gradient for each angle", "fd", "each"),
-        ("spectral", "spectral", "summed"),
-        ("spectral, two cores", "spectral", "threads"),
+        ("Ours, elements", "spectral", "summed"),
+        ("Ours, elements, a gradient for each angle", "spectral", "each"),
+        ("Ours, elements, two cores", "spectral", "threads"),
+        ("Ours, differences", "fd", "summed"),
+        ("Ours, differences, a gradient for each angle", "fd", "each"),
     ):
         rows[label] = compare(measure("ours", lens, grid, mode), truth[grid])
     return rows
@@ -73,19 +83,29 @@ def as_markdown(results: Measured) -> str:
     for lens, title in (("fig3", "Fig. 3 lens"), ("small", "Small lens")):
         lines += [
             "",
-            f"| {title} | Seconds | Speed-up | GFlop/s | Peak GiB | SR·T error | Gradient error |",
-            "|---" * 7 + "|",
+            f"| {title} | Seconds | Like for like | Over the paper's set-up "
+            "| GFlop/s | Peak GiB | SR·T error | Gradient error |",
+            "|---" * 8 + "|",
         ]
-        reference = next(iter(results[lens].values()))["seconds"]
+        same, papers = (results[lens].get(label, {}).get("seconds") for label in (SAME_MATRICES, PAPERS_SET_UP))
         for label, row in results[lens].items():
             rate = f"{row['gflops']:.0f}" if "gflops" in row else ""
+            like = f"{same / row['seconds']:.1f}×" if same and "elements" in label else ""
+            over = f"{papers / row['seconds']:.1f}×" if papers else ""
             lines.append(
-                f"| {label} | {row['seconds']:.3g} | {reference / row['seconds']:.1f}× | {rate} | {row['gib']:.2f} "
+                f"| {label} | {row['seconds']:.3g} | {like} | {over} | {rate} | {row['gib']:.2f} "
                 f"| {row['value_error']:.0e} | {row['gradient_error']:.2%} |"
             )
     run, narrow, wide = results["design_run"], results["width_1"], results["width_10"]
     ratios = results["width_time"]["ratio"], *(wide[key] / narrow[key] for key in ("gib", "added_gib"))
+    te, stack, papers = results["polarisations"], results["layers_run"], results["fig3"].get(PAPERS_SET_UP)
+    in_mumps = (
+        f", as long as {stack['seconds'] / papers['seconds']:.1f} evaluations of the paper's set-up" if papers else ""
+    )
+    reached = f"⟨SR·T⟩ {stack['mean_sr_t']:.3f} in {stack['seconds']:.0f} s"
     rows = {
+        "A TE evaluation": f"{te['te_seconds']:.3g} s, {te['ratio']:.2f}× a TM one",
+        f"One start of 50 layers with {stack['evaluations']} evaluations": reached + in_mumps,
         "Peak memory": f"{run['gib']:.2f} GiB (estimated beforehand: {run['estimated_gib']:.2f})",
         "Share of the optimisation outside the solver": f"{run['outside_solver']:.1%}",
         "From launch to the first evaluation": f"{run['setup_seconds']:.1f} s",
@@ -93,7 +113,7 @@ def as_markdown(results: Measured) -> str:
             *ratios
         ),
     }
-    return "\n".join([*lines, "", "| Fig. 3 design run | |", "|---|---|", *(f"| {k} | {v} |" for k, v in rows.items())])
+    return "\n".join([*lines, "", "| Fig. 3 | |", "|---|---|", *(f"| {k} | {v} |" for k, v in rows.items())])
 
 
 def main() -> None:
@@ -107,6 +127,7 @@ def main() -> None:
     results |= {lens: engines(lens) for lens in ("small", "fig3")}
     results |= {f"width_{factor}": measure("width_memory", str(factor)) for factor in (1, 10)}
     results["width_time"] = measure("width_time")
+    results["polarisations"], results["layers_run"] = measure("polarisations", "fig3"), measure("layers_run")
     results["design_run"] = measure("design_run", str(time.time()))
     tables = as_markdown(results)
     print(f"\n{tables}")

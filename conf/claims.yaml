@@ -11,12 +11,12 @@ claims:
   ipr_small: {text: "Miller thickness by IPR at 16λ", paper: 1.1, unit: λ, digits: 2, ours: bounds/small/bounds/h_min_miller_by_counting/ipr}
   ipr_large: {text: "Miller thickness by IPR at 50λ", paper: 1.3, unit: λ, digits: 2, ours: bounds/large/bounds/h_min_miller_by_counting/ipr}
   best_aperture: {text: "Fig. 2(a): D_in of the best design", paper: 8, unit: λ, digits: 1, ours: replica/best_d_in}
-  tight: {text: "Fig. 2(a): ⟨SR·T⟩ over N_eff/N_in from D_in^opt on, furthest from 1", paper: 1, ours: replica/least_share_of_bound}
+  tight: {text: "Fig. 2(a): ⟨SR·T⟩ over N_eff/N_in from D_in^opt on, furthest from 1", paper: 1, ours: replica/furthest_share_of_bound}
   thin: {text: "Fig. 2(b): best ⟨SR·T⟩ below Li & Hsu's thickness, over that at Miller's", paper: 0.9, holds: below, ours: replica/too_thin_over_thick}
   reached: {text: "Fig. 2(b): ⟨SR·T⟩ over N_eff/N_in at Miller's thickness", paper: 1, ours: replica/share_of_bound_at_miller}
   sr_t: {text: "Fig. 3: ⟨SR·T⟩", paper: 0.90, ours: replica-fig3/final/mean_sr_t}
   worst: {text: "Fig. 3: worst angle (measured on their lens)", paper: 0.882, ours: replica-fig3/final/min_sr_t}
-  sr_t_fd: {text: "Fig. 3: ⟨SR·T⟩ from a tenth of the starts, on their differences", paper: 0.90, ours: replica-fig3-fd/final/mean_sr_t}
+  sr_t_fd: {text: "Fig. 3: ⟨SR·T⟩ when designed on their differences", paper: 0.90, ours: replica-fig3-fd/final/mean_sr_t}
   t: {text: "Fig. 3: ⟨T⟩", paper: 0.98, ours: replica-fig3/final/mean_t}
   sr: {text: "Fig. 3: ⟨SR⟩", paper: 0.92, ours: replica-fig3/final/mean_sr}
   fwhm: {text: "Fig. 3: FWHM", paper: 0.55, unit: λ, ours: replica-fig3/final/mean_fwhm}
@@ -39,4 +39,7 @@ headlines:
   replica_worst: replica-fig3/final/min_sr_t
   graded_mean: fig3/graded/mean_sr_t
   binary_mean: fig3/final/mean_sr_t
+  layers_mean: layers-fig3/final/grids/finer/mean_sr_t
+  layers_worst: layers-fig3/final/grids/finer/min_sr_t
+  ten_layers_mean: layers/count-10/final/grids/finer/mean_sr_t
   ceiling: bounds/large/bounds/certified_ceiling

@@ -1,17 +1,51 @@
-"""The manual's example runs, and its links lead somewhere."""
+"""The manual's examples run, and its links lead somewhere."""
 
 import re
+import shlex
+from pathlib import Path
 
-from conftest import ROOT
+import pytest
+from conftest import ROOT, read_json
+
+import metalens
+from metalens.cli.config import build_job, load
+from metalens.study.plans import load_plan
+
+SMALLER = ("lens.d_out=5um", "optimizer.evaluations=40")
 
 
-def test_the_python_example(tmp_path, monkeypatch):
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
+
+
+def commands(page):
+    lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("metalens")]
+
+
+def test_the_python_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/library.md").read_text(encoding="utf-8"), re.DOTALL)
     names = {}
-    exec(code, names)
+    for page in ("docs/library.md", "docs/bounds.md"):
+        exec(*blocks(page, "python"), names)
     assert names["metrics"].sr_t.mean() > 0.85 and names["result"].design.binary
-    assert (tmp_path / "lens.gds").exists()
+    assert (tmp_path / "lens.gds").exists() and names["ceiling"].certified == pytest.approx(0.25, abs=1e-3)
+
+
+def test_every_public_name_is_in_the_manual():
+    page = (ROOT / "docs/library.md").read_text(encoding="utf-8")
+    assert [name for name in metalens.__all__ if f"`{name}`" not in page] == []
+
+
+@pytest.mark.parametrize(("page", "stored"), [("README.md", "clean-room"), ("docs/light.md", "unpolarised")])
+def test_the_worked_examples_are_the_stored_ones_and_run_at_a_small_size(cli, page, stored):
+    design, *others = commands(page)
+    assert build_job(load("design", design[1:])) == load_plan(ROOT / "data", "examples").jobs[stored]
+    assert cli(*design, *SMALLER)[0] == 0
+    metrics = read_json(next(Path("out").glob("*/metrics.json")))
+    assert len(metrics["conditions"]) > 4 and min(found["mean_sr_t"] for found in metrics["conditions"]) > 0.5
+    for command in others:
+        assert cli(*command, *(("errors.points=2", "errors.samples=2") * (command[0] == "tolerance")))[0] == 0
 
 
 def test_links():

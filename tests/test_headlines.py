@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 from conftest import ROOT
 
-from metalens import Design, Lens, Solver, evaluate, import_design, load_design
+from metalens import Design, Lens, Solver, Wave, certified_ceiling, evaluate, import_design, load_design
 from metalens.cli.config import load
 from metalens.runs.outcome import load_rows
+from metalens.tolerance.faults import with_edge_bias
+from metalens.tolerance.making import features
 
 DESIGNS = ROOT / "data" / "designs"
 WHERE = (
@@ -18,18 +20,70 @@ WHERE = (
 )
 
 
+def readme_row(label):
+    row = re.search(rf"^\| {label}[^|]*\|(.*)", (ROOT / "README.md").read_text(encoding="utf-8"), re.MULTILINE)[1]
+    return [float(number) for number in re.findall(r"0\.\d+", row)]
+
+
+def stored(name):
+    return load_design(DESIGNS / name / "design.npz")
+
+
+@pytest.mark.parametrize(
+    ("label", "study", "resolution", "targets"),
+    [
+        ("Our replication", "replica-fig3", 20, (0.85, 0.83)),
+        ("Ours, 50 layers", "layers-fig3", 40, (0.93, 0.90)),
+        ("Ours, 10 layers", "layers/count-10", 40, (0.85, 0.82)),
+    ],
+)
+def test_the_readmes_table(label, study, resolution, targets):
+    design = stored(study)
+    found = evaluate(design, Solver(resolution=resolution)).means
+    assert design.lens == Lens() and found.mean_sr_t >= targets[0] and found.min_sr_t >= targets[1]
+    assert readme_row(label)[:3] == pytest.approx([found.mean_sr_t, found.min_sr_t, found.mean_t], abs=5.1e-4)
+
+
+def test_the_readmes_ceilings_and_its_own_lens():
+    assert readme_row("Proven ceiling") == pytest.approx([certified_ceiling(Lens()).certified], abs=5.1e-4)
+    design, text = stored("examples/clean-room"), (ROOT / "README.md").read_text(encoding="utf-8")
+    figures = evaluate(design).sr_t.mean(), certified_ceiling(design.lens).certified
+    assert all(f"{figure:.3f}" in text.partition("## Your own lens")[2] for figure in figures)
+
+
 @pytest.mark.parametrize(
     ("name", "targets"), [("graded", (0.925, 0.89, 0.915, 0.99)), ("design", (0.90, 0.87, 0.885, 0.975))]
 )
-def test_fig3_lenses_meet_their_targets_and_the_readme(name, targets):
+def test_fig3_pixels_meet_their_targets(name, targets):
     design = load_design(DESIGNS / "fig3" / f"{name}.npz")
     spectral, fd = evaluate(design), evaluate(design, Solver("fd", 40))
-    figures = spectral.sr_t.mean(), spectral.sr_t.min(), fd.sr_t.mean(), spectral.t.mean()
     assert design.lens == Lens() and np.all(design.epsilon[~Lens().region()] == 1)
-    assert np.all(np.array(figures) >= targets)
-    label = "graded" if name == "graded" else "binary"
-    row = re.search(rf"^\| Ours, {label} \|(.*)", (ROOT / "README.md").read_text(encoding="utf-8"), re.MULTILINE)[1]
-    assert [float(cell) for cell in row.split("|")[:4]] == pytest.approx(figures, abs=5.1e-4)
+    assert np.all(np.array([spectral.sr_t.mean(), spectral.sr_t.min(), fd.sr_t.mean(), spectral.t.mean()]) >= targets)
+
+
+@pytest.mark.parametrize(
+    ("name", "target"),
+    [
+        ("layers/count-25", 0.925),
+        ("layers/filled", 0.915),
+        ("light/small-te", 0.88),
+        ("light/small-both", 0.85),
+        ("light/small-band", 0.86),
+    ],
+)
+def test_other_stacks_meet_their_targets_on_finer_elements(name, target):
+    design = stored(name)
+    assert features(design).narrowest_bar >= 0.1 and features(design).narrowest_gap >= 0.1
+    assert evaluate(design, Solver(resolution=40)).sr_t.mean() >= target
+
+
+def test_fig3_stacks_hold_between_their_biases_and_their_wavelengths():
+    tolerant, band = stored("layers/tolerant"), stored("light/fig3-band")
+    assert min(evaluate(with_edge_bias(tolerant, bias)).sr_t.mean() for bias in np.linspace(-0.005, 0.005, 5)) >= 0.90
+    assert (
+        min(evaluate(band, light=Wave(wavelength)).sr_t.mean() for wavelength in (0.99, 0.9914, 1, 1.0086, 1.01))
+        >= 0.86
+    )
 
 
 def test_every_single_start_is_binary_and_good():

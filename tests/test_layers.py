@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import metalens
 from metalens import Anneal, Design, Errors, Layers, Lens, Objective, Solver, Wave, evaluate, optimise, tolerances
-from metalens.optimize.layered import schedule
+from metalens.optimize.layer_schedule import schedule
 from metalens.structure.barcode import fit_walls
 from metalens.structure.stack import Stack
 from metalens.structure.variables import NO_HANDICAP, Handicap
@@ -24,7 +24,7 @@ from metalens.tolerance.making import features
 
 def random_stack(lens, rules, seed=0):
     stack, random = Stack(lens, rules), np.random.default_rng(seed)
-    stack, x = stack.as_bars(random.random(stack.size))
+    stack, x = stack.regraded(random.random(stack.size))
     return stack, stack.project(x + random.normal(0, 0.5, stack.size))
 
 
@@ -98,10 +98,12 @@ def test_bars_on_the_pixels_are_those_pixels(wave):
     np.testing.assert_allclose(evaluate(bars, light=wave).sr_t, evaluate(pixels, light=wave).sr_t, atol=1e-9)
 
 
-@given(st.integers(1, 20000), st.booleans(), st.booleans(), st.booleans())
-def test_the_schedule_spends_exactly_the_budget(budget, binary, polish, from_bars):
-    stages = schedule(Anneal(evaluations=budget, binary=binary), polish, from_bars and binary)
-    assert sum(stage.evaluations for stage in stages) == budget and all(stage.evaluations for stage in stages)
+@settings(max_examples=300)
+@given(st.integers(1, 60) | st.integers(1, 20000), st.integers(1, 60), *[st.booleans()] * 4)
+def test_the_schedule_spends_exactly_the_budget_and_ends_in_bars(budget, layers, binary, thick, polish, from_bars):
+    stages = schedule(Anneal(evaluations=budget, binary=binary), layers, thick, polish, from_bars and binary)
+    assert sum(stage.evaluations for stage in stages) == budget and min(stage.evaluations for stage in stages) >= 0
+    assert len(stages[-1].graded) == (0 if binary else layers)
 
 
 def test_the_small_lens_in_layers():

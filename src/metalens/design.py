@@ -1,6 +1,6 @@
 """A lens with its permittivity."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -83,6 +83,8 @@ class Design:
             hint = "" if (epsilon.imag > 0).any() else " If it follows n − ik, give its complex conjugate."
             raise InputError(f"epsilon has gain (Im ε < 0) at {_place(gain)}; loss is Im ε > 0.{hint}")
         object.__setattr__(self, "epsilon", epsilon)
+        if self.light.wavelength_nm is None and self.lens.wavelength_nm:
+            object.__setattr__(self, "light", replace(self.light, wavelength_nm=self.lens.wavelength_nm))
 
     @staticmethod
     def of_bars(

@@ -109,6 +109,11 @@ class Lens:
         return (high - low).real
 
     @property
+    def wavelength_nm(self) -> float | None:
+        """The nominal wavelength, where a dispersive material fixes it."""
+        return next((nm for name in INDICES if (nm := getattr(getattr(self, name), "wavelength_nm", None))), None)
+
+    @property
     def longest_path(self) -> float:
         """In n_high, from the rim of the entrance to that of the exit. The lens's colour dependence scales with it."""
         return self.n_high * math.hypot(self.thickness, (self.d_out - self.d_in) / 2)

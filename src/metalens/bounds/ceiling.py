@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from metalens.bounds.efficiency import etendue_aperture
 from metalens.bounds.matrix import channel_sines
@@ -85,7 +85,9 @@ def ceiling_aperture(lens: Lens) -> float:
         return int(np.clip(round(pixels), 1, width))
 
     limits = [share * etendue_aperture(lens) / lens.pixel for share in _PEAK_RANGE]
-    rough = minimize_scalar(lambda x: -attained(whole(x)), bounds=limits, method="bounded", options={"xatol": 1}).x
+    rough = scipy.optimize.minimize_scalar(
+        lambda x: -attained(whole(x)), bounds=limits, method="bounded", options={"xatol": 1}
+    ).x
     peak = whole(rough)
     while (better := max((peak, whole(peak - 1), whole(peak + 1)), key=attained)) != peak:
         peak = better

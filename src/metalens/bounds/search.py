@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import OptimizeResult, minimize
+import scipy
 from threadpoolctl import threadpool_limits
 
 from metalens.bounds.certificate import certified_bound
@@ -85,7 +85,7 @@ def _lower(task: Task, factors: list[np.ndarray], enough: float, steps: int) -> 
         by_parts = [(base.conj().T @ slope).ravel() for base, slope in zip(bases, slopes, strict=True)]
         return soft, 2 * np.concatenate(by_parts).view(float)
 
-    def stop(intermediate_result: OptimizeResult) -> None:
+    def stop(intermediate_result: object) -> None:
         if lowest <= enough or spent >= steps:
             raise StopIteration
 
@@ -93,7 +93,7 @@ def _lower(task: Task, factors: list[np.ndarray], enough: float, steps: int) -> 
         # Each round moves relative to the best factors so far, so that small multipliers move in proportion.
         identity = np.concatenate([np.eye(len(factor), dtype=complex).ravel() for factor in best]).view(float)
         limit = {"maxfun": min(_STEPS_EACH, steps // len(_SHARPNESS)), "ftol": 1e-3 / p**1.5, "gtol": 0}
-        minimize(function, identity, (best, p), "L-BFGS-B", jac=True, callback=stop, options=limit)
+        scipy.optimize.minimize(function, identity, (best, p), "L-BFGS-B", jac=True, callback=stop, options=limit)
         if lowest <= enough or spent >= steps:
             break
     return best

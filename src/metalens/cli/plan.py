@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from metalens.cli.config import Config, build_job, load
+from metalens.cli.config import Config, build_job, lens_arguments, load
 from metalens.errors import InputError
 from metalens.job import Job
 from metalens.study.plans import Plan
@@ -19,10 +19,10 @@ def _points(study: Config) -> dict[str, list[str]]:
 
 def _job(overrides: list[str], profile: Config, folder: Path) -> Job:
     config = load("design", overrides, folder)
-    lens = config["lens"]
+    lens, spec = config["lens"], lens_arguments(config)
     for name in ("d_out", "d_in", "thickness"):
-        if isinstance(lens[name], int | float) and profile["shrink"] != 1:
-            lens[name] = round(max(1, round(lens[name] * profile["shrink"] / lens["pixel"])) * lens["pixel"], 10)
+        if isinstance(spec[name], int | float) and profile["shrink"] != 1:
+            lens[name] = round(max(1, round(spec[name] * profile["shrink"] / spec["pixel"])) * spec["pixel"], 10)
     job = build_job(config)
     budget = max(1, round(job.optimizer.evaluations * profile["budget"]))
     return replace(job, optimizer=replace(job.optimizer, evaluations=budget))

@@ -6,7 +6,7 @@ from pathlib import Path
 from metalens.io.atomic import write_json, write_text
 from metalens.io.records import from_plain
 from metalens.io.spec import Plain, flatten
-from metalens.manuscript import tables
+from metalens.manuscript import layer_tables, tables
 from metalens.manuscript.markup import latex
 from metalens.manuscript.numbers import Numbers, collect
 from metalens.manuscript.results import load_results
@@ -23,7 +23,7 @@ Where the paper makes a claim in words, the value is our reading of them.
 [The report](report.pdf) explains each difference."""
 _OURS = """## What we add
 
-Our own optimiser on the same geometries, which tests no claim of the paper.
+Our own optimisers on the same geometries, which test no claim of the paper.
 [Results](../docs/results.md) explains the columns."""
 
 
@@ -76,7 +76,10 @@ def generate(config: Plain, data: Path, out: Path) -> None:
         rule=RULE,
     )
     parts = f"{_GENERATED}\n# Scoreboard\n", f"{introduction}\n", board.as_markdown(), f"{_OURS}\n"
-    write_text(out / "paper" / "scoreboard.md", "\n".join([*parts, tables.lenses(results).as_markdown()]))
+    write_text(
+        out / "paper" / "scoreboard.md",
+        "\n".join([*parts, tables.lenses(results).as_markdown(), layer_tables.layers(results).as_markdown()]),
+    )
 
     page = [f"{_GENERATED}\n# Results\n\n{INTRODUCTION}\n"]
     for section in SECTIONS:

@@ -6,8 +6,10 @@ import numpy as np
 
 from metalens.io.records import to_plain
 from metalens.io.spec import flatten
-from metalens.manuscript.results import UNGUIDED, Results
+from metalens.manuscript.results import LAYERED, UNGUIDED, Results
 from metalens.solver.settings import grid_label
+from metalens.tolerance.analysis import ErrorCurve
+from metalens.tolerance.making import PROBE_BIAS
 
 Numbers = dict[str, float | str]
 
@@ -18,7 +20,7 @@ class Findings:
 
     best_d_in: float
     gap_to_bound: float
-    least_share_of_bound: float
+    furthest_share_of_bound: float
     share_of_bound_at_miller: float
     share_of_ceiling_at_best: float
     thickest_too_thin: float
@@ -46,7 +48,7 @@ def findings(results: Results, prefix: str) -> Findings:
     return Findings(
         best_d_in=best.lens.d_in,
         gap_to_bound=max((point.final.mean_sr_t - point.efficiency_bound for point in wide), key=abs),
-        least_share_of_bound=max(
+        furthest_share_of_bound=max(
             (point.final.mean_sr_t / point.efficiency_bound for point in wide), key=lambda s: abs(s - 1)
         ),
         share_of_bound_at_miller=at_miller.final.mean_sr_t / at_miller.efficiency_bound,
@@ -64,6 +66,22 @@ def findings(results: Results, prefix: str) -> Findings:
     )
 
 
+def speed(results: Results) -> dict[str, float]:
+    """How many times faster than MUMPS one evaluation of Fig. 3 is."""
+    seconds = {label: row["seconds"] for label, row in results.benchmark["fig3"].items()}
+    same, summed = seconds["MUMPS, elements, half lens"], seconds["Ours, elements"]
+    return {
+        "summed": round(same / summed),
+        "each": round(same / seconds["Ours, elements, a gradient for each angle"]),
+        "set_up": round(seconds["MUMPS, differences, whole lens"] / summed),
+    }
+
+
+def _at_probe_bias(curve: ErrorCurve) -> float:
+    """The lowest mean within ±`PROBE_BIAS`."""
+    return float(curve.mean_sr_t[np.abs(curve.error) <= PROBE_BIAS + 1e-9].min())
+
+
 def collect(results: Results) -> Numbers:
     """The single values of the results, by study; and the findings under `replica/` and `ours/`."""
     everything = {
@@ -73,6 +91,11 @@ def collect(results: Results) -> Numbers:
         "finest": {name: lens.finest for name, lens in results.refined.items()},
         "replica": findings(results, "replica-"),
         "ours": findings(results, ""),
+        "speed": speed(results),
+        "lowest": {
+            name: point.final.worst_condition for study in LAYERED for name, point in results.several[study].items()
+        },
+        "biased": {name: _at_probe_bias(lens.found.curves["edge_bias"]) for name, lens in results.tolerances.items()},
         "benchmark": results.benchmark,
     }
     leaves = flatten(to_plain(everything), "/")

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from metalens.manuscript import tables
+from metalens.manuscript import layer_tables, tables
 from metalens.manuscript.markup import Table
 from metalens.manuscript.results import Results
 
@@ -30,11 +30,40 @@ SECTIONS = (
         "Rounded the mean once each pixel is set to the nearer material. ⟨T⟩ and Rounded are on the design's own grid.",
     ),
     Section(tables.lenses, "Annealed pixels", "The graded and the binary lens of highest mean, in the same columns."),
+    Section(
+        layer_tables.layers,
+        "Layers of bars",
+        "The Fig. 3 geometry. Least is the least bar and gap. Points/λ gives the elements of the reported figures, and "
+        "the finer ones that check them. `tolerant` is optimised for an edge bias of ±0.005λ, on half the budget.",
+    ),
+    Section(
+        layer_tables.layers_gallery,
+        "Layers for other specs",
+        "The defaults of `structure=layers` on the specs under [Other specs](#other-specs), and the lenses "
+        "of the README and of [Light and materials](light.md). The last is given for its worst wave.",
+    ),
+    Section(
+        layer_tables.tolerances,
+        "Tolerance",
+        "The lowest ⟨SR·T⟩ within each error, from `metalens tolerance` on the Fig. 3 lenses.",
+    ),
+    Section(
+        layer_tables.light,
+        "Polarisations and bands",
+        "One start each, with a least feature of 0.1λ: 20 layers for the small lens, and 50 for Fig. 3. On them and "
+        "Midway are the lowest ⟨SR·T⟩ of the waves that were optimised for, and of those between them.",
+    ),
+    Section(
+        tables.apertures,
+        "Three rules for the aperture",
+        "One start each of 500 evaluations, with D_out = 16λ and the thickness from the bounds.",
+    ),
     Section(tables.refined, "The Fig. 3 lenses on finer grids", "The same stored lenses, unchanged."),
     Section(
         tables.gallery,
         "Other specs",
-        "One start of the unchanged defaults, with D_out = 16λ; `on-glass` has a substrate of index 1.45. "
+        "One start of the unchanged defaults. `default` is `metalens design` with no settings, and the others have "
+        "D_out = 16λ; `on-glass` has a substrate of index 1.45. "
         "The last two columns are the binary lens's. The paper's differences are too coarse for index 3.5, so the "
         "grids differ for `silicon`.",
     ),

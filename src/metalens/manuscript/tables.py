@@ -23,6 +23,11 @@ def pair(summary: Summary | None) -> str:
     return " / ".join(decimals(summary.mean_sr_t, summary.min_sr_t)) if summary else "–"
 
 
+def points_per_wavelength(summary: Summary) -> str:
+    """Of the summary's grid."""
+    return grid_label(summary.grid).split()[1]
+
+
 def _lenses(results: Results, studies: Iterable[str]) -> Table:
     rows = []
     for study in studies:
@@ -57,22 +62,39 @@ def lenses(results: Results) -> Table:
 def gallery(results: Results) -> Table:
     """The default optimiser on other specs."""
     rows = []
-    for name, point in results.several["gallery"].items():
+    for name, point in {**results.several["gallery"], **results.several["recipe"]}.items():
         lens, final = point.lens, point.final
         rows.append(
             [
                 name,
                 f"{lens.na:g}, {lens.fov:g}°, {lens.n_high:g}",
                 f"{lens.d_in:g}λ, {lens.thickness:g}λ",
-                grid_label(final.grid).partition(", ")[2],
+                points_per_wavelength(final),
                 *decimals(point.certified_ceiling, point.graded.mean_sr_t),
                 pair(final),
                 pair(final.between_angles),
                 *decimals(final.grids["fd"].mean_sr_t),
             ]
         )
-    header = ["Spec", "NA, FOV, n_high", "D_in, h", "Elements", "Ceiling", "Graded", "Binary", "Between angles"]
+    header = ["Spec", "NA, FOV, n_high", "D_in, h", "Points/λ", "Ceiling", "Graded", "Binary", "Between angles"]
     return Table([*header, "Differences"], rows)
+
+
+def apertures(results: Results) -> Table:
+    """The three rules for the entrance aperture, by the lenses that they lead to."""
+    rules, rows = {"bound": "N_eff/N_in", "etendue": "étendue", "ceiling": "ceiling"}, []
+    for name, point in results.several["apertures"].items():
+        spec = f"{point.lens.na:g}, {point.lens.fov:g}°"
+        rows.append(
+            [
+                spec,
+                rules[name.partition("-")[2]],
+                f"{point.lens.d_in:g}λ",
+                *decimals(point.certified_ceiling),
+                pair(point.final),
+            ]
+        )
+    return Table(["NA, FOV", "Rule", "D_in", "Ceiling", "Graded lens"], rows)
 
 
 def _cost_of(history: History, level: float) -> str:

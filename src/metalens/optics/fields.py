@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
+import scipy
 
 from metalens.design import Design
 from metalens.light import Wave
@@ -64,7 +64,7 @@ def fields_of(simulation: Simulation, sines: np.ndarray) -> Iterator[FieldMap]:
     for number, (sine, peak) in enumerate(zip(ports.sines, ports.ideal.peaks()[1], strict=True)):
         nodes = system.field(ports.sources[:, number])
         behind = spectrum.inverse(y, ports.amplitudes(nodes[:, [grid.exit]], spectrum) * onwards)
-        rows = make_interp_spline(grid.z.points, nodes, k=1, axis=1)(depth[past_exit <= 0])
-        inside = np.nan_to_num(make_interp_spline(grid.line, rows, k=1)(y, extrapolate=False))
+        rows = scipy.interpolate.make_interp_spline(grid.z.points, nodes, k=1, axis=1)(depth[past_exit <= 0])
+        inside = np.nan_to_num(scipy.interpolate.make_interp_spline(grid.line, rows, k=1)(y, extrapolate=False))
         values = np.hstack([inside, behind]) / math.sqrt(peak)
         yield FieldMap(math.degrees(math.asin(sine)), y, depth, values, lens.thickness)

@@ -42,7 +42,7 @@ class Stage:
 
 def even_shares(total: int, parts: int) -> list[int]:
     """Whole numbers that add up to `total`."""
-    return np.diff(np.linspace(0, total, parts + 1).round().astype(int)).tolist()
+    return np.diff(np.linspace(0, total, max(1, parts) + 1).round().astype(int)).tolist()
 
 
 def schedule(settings: Anneal) -> list[Stage]:

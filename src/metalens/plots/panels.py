@@ -72,12 +72,12 @@ def focal_spots(axes: Axes, spots: SpotProfiles, magnetic: bool = False) -> None
     axes.margins(x=0)
 
 
-def spectrum(axes: Axes, conditions: Sequence[ConditionFigures], name: str = "") -> None:
+def spectrum(axes: Axes, conditions: Sequence[ConditionFigures]) -> None:
     """The mean and the worst angle against the wavelength, for each polarisation; dots where it was optimised."""
     in_nm = conditions[0].wavelength_nm is not None
     for polarization, colour in (("tm", BLUE), ("te", RED)):
         if some := [found for found in conditions if found.polarization == polarization and not found.edge_bias]:
-            x, label = [found.wavelength_nm or found.wavelength for found in some], f"{name}{polarization.upper()}"
+            x, label = [found.wavelength_nm or found.wavelength for found in some], polarization.upper()
             dots: dict[str, Any] = {
                 "marker": "o",
                 "markevery": [found.sampled for found in some],

@@ -46,6 +46,7 @@ LENS_STYLES = {
     "ours, graded": LensStyle(BLUE, "s", "--"),
     "ours, binary": LensStyle(GREEN, "D", ":"),
     "ours, layers": LensStyle(PINK, "^", "-."),
+    "ours, tolerant layers": LensStyle("k", "v", "--"),
 }
 
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import isotonic_regression
+import scipy
 
 from metalens.checks import require_number
 from metalens.design import Design
@@ -67,7 +67,10 @@ def _spaced(walls: np.ndarray, least: int, lowest: int, highest: int) -> np.ndar
     if not len(walls) or highest - steps[-1] < lowest:
         return None if len(walls) else steps
     # Less its steps a legal row is ascending, and rounding keeps it so.
-    return np.rint(isotonic_regression(walls - steps).x).clip(lowest, highest - steps[-1]).astype(int) + steps
+    return (
+        np.rint(scipy.optimize.isotonic_regression(walls - steps).x).clip(lowest, highest - steps[-1]).astype(int)
+        + steps
+    )
 
 
 def _snap_row(walls: np.ndarray, least: int, rim: int) -> np.ndarray | None:

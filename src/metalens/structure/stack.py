@@ -1,11 +1,12 @@
 """Layers of bars with vertical walls, in a filler. A layer that is not yet bars is a row of densities."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import isotonic_regression
+import scipy
 
 from metalens.design import Design
 from metalens.lens import Lens
@@ -56,18 +57,24 @@ class Stack:
         """x, layer by layer."""
         return np.split(x, self._ends[:-1])
 
-    def _with_rows(self, rows: Sequence[np.ndarray]) -> tuple["Stack", np.ndarray]:
-        """The stack whose layers have these walls, in pixels; and its variables."""
-        stack = Stack(self.lens, self.rules, [len(row) for row in rows])
+    def _with_rows(self, rows: Sequence[np.ndarray], graded: Collection[int] = ()) -> tuple["Stack", np.ndarray]:
+        """The stack whose layers are these walls, in pixels, or these densities; and its variables."""
+        stack = Stack(
+            self.lens, self.rules, [GRADED if layer in graded else len(row) for layer, row in enumerate(rows)]
+        )
         return stack, stack.project(np.concatenate(rows))
 
-    def as_bars(self, x: np.ndarray) -> tuple["Stack", np.ndarray]:
-        """With each graded layer replaced by the bars that follow it best."""
+    def regraded(self, x: np.ndarray, graded: Collection[int] = ()) -> tuple["Stack", np.ndarray]:
+        """The nearest lens in which just these layers are densities. The others get the bars that follow them best."""
         rows, pixel = self.rows(x), self.lens.pixel
-        for layer in np.flatnonzero(self.walls == GRADED):
-            edges = (np.arange(self.pixels[layer] + 1) - self.lens.shape[0] % 2 / 2).clip(0) * pixel
-            rows[layer] = fit_walls(edges, rows[layer], self.rules.min_feature, self.half_widths[layer]) / pixel
-        return self._with_rows(rows)
+        for layer, (row, walls) in enumerate(zip(rows, self.walls, strict=True)):
+            edges = (np.arange(self.pixels[layer] + 1) - self.lens.shape[0] % 2 / 2).clip(0)
+            if walls == GRADED and layer not in graded:
+                rows[layer] = fit_walls(edges * pixel, row, self.rules.min_feature, self.half_widths[layer]) / pixel
+            elif walls != GRADED and layer in graded:
+                filled = np.minimum(edges[:, None], row[::-1]) @ (-1.0) ** np.arange(walls)  # up to each edge
+                rows[layer] = np.diff(filled) / np.diff(edges)
+        return self._with_rows(rows, graded)
 
     def densities(self, design: Design) -> np.ndarray:
         """The variables of a graded stack that follow any lens: its mean over each layer, and over its two halves."""
@@ -86,12 +93,15 @@ class Stack:
         return (stack, x) if np.allclose(stack.design(x).epsilon, design.epsilon, rtol=0, atol=0.05) else None
 
     def pack(self, x: np.ndarray) -> np.ndarray:
-        """x behind the layers' numbers of walls, so that one array describes the lens."""
-        return np.concatenate([self.walls, x])
+        """x behind the number of layers and their numbers of walls, so that one array describes the lens."""
+        return np.concatenate([[self.rules.layers], self.walls, x])
 
     def unpack(self, packed: np.ndarray) -> tuple["Stack", np.ndarray]:
-        """The inverse of `pack`."""
-        return Stack(self.lens, self.rules, packed[: self.rules.layers].tolist()), packed[self.rules.layers :]
+        """The inverse of `pack`, for any stack in this lens."""
+        layers = int(packed[0])
+        return Stack(self.lens, replace(self.rules, layers=layers), packed[1 : layers + 1].tolist()), packed[
+            layers + 1 :
+        ]
 
     @cached_property
     def _limits(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -105,7 +115,9 @@ class Stack:
         """The nearest x that keeps the rules."""
         projected, (shift, lowest, highest) = x.clip(0, 1), self._limits
         if len(shift):
-            projected[self.is_wall] = isotonic_regression(x[self.is_wall] - shift).x.clip(lowest, highest) + shift
+            projected[self.is_wall] = (
+                scipy.optimize.isotonic_regression(x[self.is_wall] - shift).x.clip(lowest, highest) + shift
+            )
         return projected
 
     def groups(self, x: np.ndarray, gradient: np.ndarray) -> np.ndarray:
@@ -117,7 +129,7 @@ class Stack:
         shift, lowest, highest = self._limits
         if len(shift):
             nudge = 1e-4 * gradient[self.is_wall] / max(np.abs(gradient).max(), 1e-300)
-            moved = isotonic_regression(x[self.is_wall] - shift + nudge)
+            moved = scipy.optimize.isotonic_regression(x[self.is_wall] - shift + nudge)
             leaders = np.flatnonzero(self.is_wall)[np.repeat(moved.blocks[:-1], np.diff(moved.blocks))]
             groups[self.is_wall] = np.where((moved.x > lowest) & (moved.x < highest), leaders, -1)
         return groups

@@ -24,8 +24,10 @@ from metalens.runs.local import cores
 from metalens.runs.outcome import load_rows
 from metalens.solver.settings import Solver
 from metalens.study.limits import CEILING_EFFORT
-from metalens.study.results import Point, Points, Refinement, Refinements, StudiedLens
+from metalens.study.results import Point, Points, Refinement, Refinements, Sensitivities, Sensitivity, StudiedLens
 from metalens.study.stored import only_run, runs_of
+from metalens.tolerance.analysis import Errors, tolerances
+from metalens.tolerance.making import making
 
 PAPER_FWHM = 0.55  # the paper's value, for a second focusing efficiency in a window of the paper's size
 _REFINEMENTS = {"spectral": (1, 2, 4), "fd": (1, 2, 3)}  # multiples of each grid's default resolution
@@ -34,6 +36,7 @@ _REFINED = {
     "graded": ("ours, graded", "fig3", Kind.GRADED),
     "binary": ("ours, binary", "fig3", Kind.FINAL),
 }
+_ERRORS = Errors(points=9, thickness_error=0, samples=0)
 
 
 def _threads() -> int:
@@ -47,9 +50,14 @@ def _rounded(design: Design) -> Design:
 
 def _study_lens(design: Design, solver: Solver, each_start: list[float], in_full: bool) -> StudiedLens:
     found = assess(design, solver, _threads())
+    made = (
+        making(design, solver, found.metrics.wave, _threads())
+        if design.bars is not None and (in_full or design.light.wavelength_nm)
+        else None
+    )
     window = np.full(len(found.metrics.angles), 3 * PAPER_FWHM)
     return StudiedLens(
-        **vars(found.figures()),
+        **vars(replace(found.figures(), making=made)),
         focusing_in_paper_window=float(found.metrics.spots.flux_within(window).mean()),
         each_start=np.array(each_start),
         rounded=evaluate(_rounded(design), solver).means if in_full and not design.binary else None,
@@ -67,14 +75,15 @@ def _point(run: Run, in_full: bool) -> Point:
     job, rows, history = run.job, load_rows(run.out), load_history(run.out / "history.npz")
     graded, final = (load_design(run.out / kind.file) for kind in Kind)
     studied = _study_lens(final, job.solver, [row.mean_sr_t for row in rows], in_full)
-    same = graded.same_material(final)
+    same = graded.same_material(final) or final.bars is not None
     return Point(
         lens=job.lens,
         optimizer=job.optimizer,
         structure=job.structure,
+        light=job.light,
         starts=len(rows),
         efficiency_bound=efficiency_bound(job.lens),
-        certified_ceiling=_ceiling(replace(job.lens, thickness=job.lens.pixel)),
+        certified_ceiling=_ceiling(replace(job.lens, thickness=job.lens.pixel, n_low=1.0, n_high=1.1)),
         graded=studied if same else _study_lens(graded, job.solver, [row.graded_mean_sr_t for row in rows], in_full),
         final=studied,
         history=history,
@@ -108,3 +117,21 @@ def _refine(name: str, run: Run, kind: Kind) -> Refinement:
 def refined(data: Path) -> Refinements:
     """The Fig. 3 lenses on finer and finer grids of both kinds."""
     return {key: _refine(name, only_run(data, study), kind) for key, (name, study, kind) in _REFINED.items()}
+
+
+def sensitivities(data: Path) -> Sensitivities:
+    """The Fig. 3 lenses of each kind under the errors of manufacture."""
+    runs = {
+        "the paper's method": only_run(data, "replica-fig3"),
+        "ours, binary": only_run(data, "fig3"),
+        "ours, layers": only_run(data, "layers-fig3"),
+        "ours, tolerant layers": dict(runs_of(data, "layers"))["tolerant"],
+    }
+    found = {
+        name: tolerances(load_design(run.out / "design.npz"), run.job.solver, _ERRORS, _threads())
+        for name, run in runs.items()
+    }
+    return {
+        key: Sensitivity(name, found[name])
+        for key, name in zip(("replica", "binary", "layers", "tolerant"), runs, strict=True)
+    }

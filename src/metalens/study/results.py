@@ -13,6 +13,7 @@ from metalens.io.records import load_record
 from metalens.io.stored import DamagedFileError
 from metalens.lens import Lens
 from metalens.lens_view import LensView, Scan, SpotProfiles
+from metalens.light import Light
 from metalens.optics.figures import Summary
 from metalens.optimize.settings import Optimizer
 from metalens.optimize.state import History, Kind
@@ -45,6 +46,7 @@ class Point:
     lens: Lens
     optimizer: Optimizer
     structure: Structure
+    light: Light
     starts: int
     efficiency_bound: float
     certified_ceiling: float
@@ -68,8 +70,8 @@ class Point:
 
     @property
     def kinds(self) -> list[Kind]:
-        """Those of its lenses that differ."""
-        return [Kind.FINAL] if self.name(Kind.GRADED) == self.name(Kind.FINAL) else list(Kind)
+        """Those of its lenses that are studied. Where it is only one, `graded` repeats `final`."""
+        return list(Kind) if self.name() == "ours, binary" else [Kind.FINAL]
 
 
 Points = dict[str, Point]

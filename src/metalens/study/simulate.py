@@ -10,6 +10,7 @@ from metalens.study.plans import load_plan
 _DERIVED: dict[str, Callable[[Path], object]] = {
     "bounds": limits.compute,
     "refined": resimulate.refined,
+    "tolerances": resimulate.sensitivities,
     "progress": frames.progress,
     "field-scan": frames.field_scan,
     "sweep": frames.field_scan,  # its released name

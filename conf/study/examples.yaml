@@ -1,0 +1,16 @@
+# The two lenses of the manual: the README's, and that of docs/light.md.
+effort: single
+overrides:
+  - wavelength_nm=1550
+  - lens.n_high=Si3N4
+  - lens.n_low=SiO2
+  - lens.n_substrate=SiO2
+  - lens.d_out=20um
+  - lens.na=0.7
+  - lens.fov=40
+  - structure=layers
+  - structure.min_feature=200nm
+  - optimizer.evaluations=800
+points:
+  clean-room: [structure.edge_tolerance=7nm]
+  unpolarised: [light.polarization=both, light.bandwidth=0.02]
