@@ -102,6 +102,7 @@ def test_a_gds_from_elsewhere_with_arrays_paths_and_slants(tmp_path):
     [
         (lambda library, cell: cell.remove(*cell.polygons), "empty"),
         (lambda library, cell: cell.add(gdstk.rectangle((0, 0), (1, 1), layer=5)), "layer=1 or layer=5"),
+        (lambda library, cell: cell.add(gdstk.Reference("bar")), "cell bar"),
         (placed(magnification=2), "more than the lens"),
         (placed(columns=2, rows=1, spacing=(9, 0)), "2 times"),
     ],
@@ -136,6 +137,15 @@ def test_coordinates_give_the_cells_and_the_orientation(tmp_path, options, unit)
             path
         )
         np.testing.assert_allclose(design.epsilon, EPSILON, atol=1e-5)
+
+
+def test_many_points_on_the_faces_and_units_in_the_names(tmp_path):
+    np.savez(
+        tmp_path / "lens.npz", eps=np.full((801, 11), 4), y_um=np.linspace(-2, 2, 801), z_nm=np.linspace(0, 1000, 11)
+    )
+    assert import_design(tmp_path / "lens.npz", wavelength_nm=1000, **SPEC).exact.z[-1] == pytest.approx(1)
+    with pytest.raises(InputError, match="contradicts"):
+        import_design(tmp_path / "lens.npz", wavelength_nm=1550, **SPEC)
 
 
 def test_uneven_cells_are_simulated_as_they_are(tmp_path):

@@ -84,3 +84,14 @@ def test_globs_and_folders_that_name_themselves(cli):
     }
     assert cli("bounds", "-m", *TINY_ARGUMENTS, "lens.na=0.5,0.7", "out=na${lens.na}")[0] == 0
     assert [read_json(f"na{na}/bounds.json")["lens"]["na"] for na in (0.5, 0.7)] == [0.5, 0.7]
+
+
+def test_the_command_line_goes_before_ones_own_files_which_may_be_partial(cli):
+    Path("own/light").mkdir(parents=True)
+    Path("own/light/mine.yaml").write_text("polarization: te")
+    Path("own/near.yaml").write_text("lens: {focal_length: 5}")
+    config = shown(cli, "-cd", "own", "-cn", "near", "lens.na=0.8", "light=mine", "light.bandwidth=0.01")
+    assert (config["lens"]["na"], config["lens"]["focal_length"]) == (0.8, None)
+    assert config["light"] == {"polarization": "te", "bandwidth": 0.01, "wavelengths": None, "samples": None}
+    options = shown(cli, "launcher=slurm", "launcher.options.mail-type=END,FAIL", "launcher.options.exclude=n[1-3]")
+    assert options["launcher"]["options"] == {"mail-type": "END,FAIL", "exclude": "n[1-3]"}

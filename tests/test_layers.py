@@ -5,6 +5,7 @@ import csv
 from dataclasses import replace
 from pathlib import Path
 
+import gdstk
 import klayout.db as klayout
 import numpy as np
 import pytest
@@ -18,7 +19,7 @@ from metalens.optimize.layer_schedule import schedule
 from metalens.structure.barcode import fit_walls
 from metalens.structure.stack import Stack
 from metalens.structure.variables import NO_HANDICAP, Handicap
-from metalens.tolerance.faults import with_edge_bias
+from metalens.tolerance.faults import with_edge_bias, with_index_error
 from metalens.tolerance.making import features
 
 
@@ -99,9 +100,11 @@ def test_bars_on_the_pixels_are_those_pixels(wave):
 
 
 @settings(max_examples=300)
-@given(st.integers(1, 60) | st.integers(1, 20000), st.integers(1, 60), *[st.booleans()] * 4)
-def test_the_schedule_spends_exactly_the_budget_and_ends_in_bars(budget, layers, binary, thick, polish, from_bars):
-    stages = schedule(Anneal(evaluations=budget, binary=binary), layers, thick, polish, from_bars and binary)
+@given(st.integers(1, 60) | st.integers(1, 20000), st.integers(1, 60), *[st.booleans()] * 5)
+def test_the_schedule_spends_exactly_the_budget_and_ends_in_bars(
+    budget, layers, binary, thick, polish, from_bars, biased
+):
+    stages = schedule(Anneal(evaluations=budget, binary=binary), layers, thick, polish, from_bars and binary, biased)
     assert sum(stage.evaluations for stage in stages) == budget and min(stage.evaluations for stage in stages) >= 0
     assert len(stages[-1].graded) == (0 if binary else layers)
 
@@ -192,6 +195,28 @@ def test_each_error_is_the_lens_that_it_names():
     assert same.mean_percentiles[2] == np.median(same.mean_sr_t)
 
 
+@pytest.mark.parametrize("error", [-0.05, 0.05])
+def test_an_index_error_in_te_is_those_bars_of_another_index(error):
+    stack, x = random_stack(TINY, Layers(layers=5))
+    design, te = stack.design(x), Wave(polarization="te")
+    expected = evaluate(Design.of_bars(replace(TINY, n_high=2 + 2 * error), design.bars), light=te).sr_t
+    np.testing.assert_allclose(evaluate(with_index_error(design, error), light=te).sr_t, expected, atol=1e-9)
+
+
+def test_masks_keep_their_wavelength_and_their_rim(cli):
+    stack, x = random_stack(TINY, Layers(layers=2))
+    metalens.export_design(stack.design(x), "masks.gds", 1000)
+    assert cli("evaluate", "input=masks.gds", "light.wavelengths=[1020nm]", "lens.n_substrate=SiO2", "out=e")[0] == 0
+    assert read_json("e/metrics.json")["conditions"][0]["wavelength"] == 1.02
+    code, _, errors = cli("evaluate", "input=masks.gds", "wavelength_nm=1550")
+    assert code == 2 and "wavelength_nm=1000" in errors
+    library = gdstk.read_gds("masks.gds")
+    library.cells[0].add(gdstk.rectangle((1.95, 0), (2.05, 4), layer=2))
+    library.write_gds("edited.gds")
+    with pytest.raises(metalens.InputError, match="past the rim"):
+        metalens.import_design("edited.gds")
+
+
 def test_a_bias_grows_and_shrinks_a_pixel_on_every_side():
     epsilon = np.ones(TINY.shape)
     epsilon[7, 4] = 4
@@ -222,6 +247,6 @@ def test_from_a_spec_to_masks_and_on_from_that_lens(cli):
     assert cli("evaluate", "input=masks.gds", "out=back")[0] == 0
     assert read_json("back/metrics.json")["mean_sr_t"] == pytest.approx(designed["mean_sr_t"], abs=0.003)
 
-    assert cli("design", "input=run/design.npz", "optimizer.evaluations=40", "out=more")[0] == 0
+    assert cli("design", "input=run/design.npz", "structure.layers=3", "optimizer.evaluations=40", "out=more")[0] == 0
     assert read_json("more/metrics.json")["mean_sr_t"] > designed["mean_sr_t"] - 0.002
     assert metalens.load_design("more/design.npz").structure == Layers(layers=3, min_feature=0.15)

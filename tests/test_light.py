@@ -176,10 +176,12 @@ def test_dispersion_and_absorption_are_simulated_and_stored(tmp_path):
         "Wavelength (nm)\tn\tk\n500\t2.1\t0.02\n700\t1.9\t0\n".encode("utf-16"),
         b"wl;n;k\n0,5;2,1;0,02\n0,7;1,9;0\n",
         b'wl,n,k\n"0,5","2,1","0,02"\n"0,7","1,9",0\n',
+        b"# wl n\n0.5 2.1\n0.7 1.9\n# wl k\n0.5 0.02\n0.7 0\n",
+        b"Wavelength,Refractive index\n0.5,2.1\n0.7,1.9\nWavelength,Extinction coefficient\n0.5,0.02\n0.7,0\n",
         b"500 2.1 0.02\n700 1.9 0\n",
-        b"COMMENTS: |\n  A film\nDATA:\n  - type: tabulated nk\n    data: |\n      0.5 2.1 0.02\n      0.7 1.9 0\n",
+        b"NOTE: K. at 9 nm, 2 eV\nDATA:\n  - type: tabulated nk\n    data: |\n      0.5 2.1 0.02\n      0.7 1.9 0\n",
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_tables_of_n_and_k_however_saved(tmp_path, content):
     (tmp_path / "film.csv").write_bytes(content)
@@ -190,6 +192,22 @@ def test_tables_of_n_and_k_however_saved(tmp_path, content):
 def test_a_bad_row_of_such_a_table_is_named(tmp_path, row):
     (tmp_path / "film.csv").write_text(f"wl,n\n0.5,2.1\n{row}\n0.7,1.9\n")
     with pytest.raises(InputError, match="line 3"):
+        index_of(tmp_path / "film.csv", 600)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# Energy (eV) n k\n0.5 2 0\n0.7 2 0\n",
+        "wl,eps1,eps2\n0.5,4,0\n0.7,4,0\n",
+        "wl,n_o,n_e\n0.5,2.2,2.1\n0.7,2.2,2.1\n",
+        "0.5,2\n0.7,2\n\n0.5,0.1\n0.7,0.1\n",
+        "wl,n\n0.4,NaN\n0.5,2\n0.7,2\n",
+    ],
+)
+def test_a_table_of_something_else_is_refused(tmp_path, text):
+    (tmp_path / "film.csv").write_text(text)
+    with pytest.raises(InputError, match="film"):
         index_of(tmp_path / "film.csv", 600)
 
 

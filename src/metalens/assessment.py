@@ -111,7 +111,7 @@ class Assessment:
         on, midway = ([c.mean_sr_t for c in self.conditions if c.sampled == wanted] for wanted in (True, False))
         if not midway or min(midway) >= min(on) - _SHORTFALL:
             return None
-        fix = "design it with more light.samples" if self.design.light.bandwidth else "allow for that"
+        fix = "design it with more light.samples" if self.design.light.bandwidth else "count on the lower figure"
         return f"Between its samples the mean SR·T falls short, to {min(midway):.3f} from {min(on):.3f} on them; {fix}."
 
     @property

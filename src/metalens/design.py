@@ -128,8 +128,8 @@ class Design:
         """The ε of a field across walls. In layers, grey stands for bars too fine to resolve."""
         if not isinstance(self.structure, Layers) or self.bars is not None:
             return epsilon
-        (low, high), density = self.lens.permittivities(wave), self.lens.density(self.exact.epsilon)
-        return 1 / ((1 - density) / low + density / high)
+        (low, high), density = self.lens.permittivities(wave), self.lens.density(self.exact.epsilon).clip(0, 1)
+        return epsilon / (((1 - density) * low + density * high) * ((1 - density) / low + density / high))
 
     def material(self, grid: Grid) -> np.ndarray:
         """The whole lens as the solver takes it, on a grid that was made for `slabs`."""

@@ -1,6 +1,7 @@
 """Refractive indices that absorb, or change with the wavelength."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -127,7 +128,7 @@ NAMED = {
 
 def material_from(text: str) -> Material | None:
     """The material that a name, a complex number or a `Material.text` stands for, if any."""
-    if text.startswith("table:"):
+    if re.fullmatch(r"table:([^/|]+/[^/|]+/[^/|]+(\||$)){2,}", text):
         return Tabulated(tuple(tuple(map(float, row.split("/"))) for row in text.removeprefix("table:").split("|")))
     if named := next((formula for name, formula in NAMED.items() if name.lower() == text.lower()), None):
         return named
@@ -166,8 +167,11 @@ class Index(float):
     def parse(text: str, wavelength_nm: float | None = None) -> "Index | None":
         """From `text`, or from a material's text and a wavelength; None if it is neither."""
         name, _, own = text.partition("@")
-        material = material_from(name)
-        return Index(material, wavelength_nm or (float(own) if own else None)) if material else None
+        try:
+            material, nm = material_from(name), float(own) if own else None
+        except ValueError:
+            return None
+        return Index(material, wavelength_nm or nm) if material else None
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Index) and self.text == other.text

@@ -13,9 +13,9 @@ from metalens.light import require_wavelength
 from metalens.materials import NAMED, Constant, Index
 
 _NANOMETRES = {"nm": 1.0, "um": 1e3, "µm": 1e3, "μm": 1e3, "mm": 1e6, "cm": 1e7, "m": 1e9}
-_LENGTH = re.compile(rf"\s*([-+]?[\d.]+(?:[eE][-+]?\d+)?)\s*({'|'.join(_NANOMETRES)})\s*")
+_LENGTH = re.compile(rf"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*({'|'.join(_NANOMETRES)})\s*")
 _LENGTHS = ("d_out", "d_in", "thickness")
-_TINY = 1e-3  # wavelengths; a plain number below it was meant in metres
+_TINY_LENS, _TINY_ERROR = 1e-3, 1e-5  # wavelengths
 
 
 def is_physical(value: object) -> bool:
@@ -26,16 +26,19 @@ def is_physical(value: object) -> bool:
 def in_nanometres(value: Any) -> Any:
     """A `wavelength_nm` that was typed with a unit. Anything else is left as it is."""
     found = _LENGTH.fullmatch(value) if isinstance(value, str) else None
-    return round(float(found[1]) * _NANOMETRES[found[2]], 9) if found and found[1].count(".") < 2 else value
+    return round(float(found[1]) * _NANOMETRES[found[2]], 9) if found else value
 
 
-def in_wavelengths(key: str, value: Any, wavelength_nm: float | None) -> Any:
-    """A length with a unit, in wavelengths. Anything else is left as it is, for the setting's own check."""
-    if isinstance(nanometres := in_nanometres(value), str) or not is_physical(value):
+def in_wavelengths(key: str, value: Any, wavelength_nm: float | None, least: float = _TINY_ERROR) -> Any:
+    """A length with a unit, in wavelengths. A plain number under `least` was meant in metres, and is refused."""
+    if isinstance(value, float) and 0 < value < least:
+        meant = f"{value * 1e9:.6g}nm" if value < 1e-6 else f"{value * 1e6:.6g}um"
+        raise InputError(f"{key}={value:g} is in wavelengths, not metres; give {key}={meant} and wavelength_nm.")
+    if not is_physical(value):
         return value
     if wavelength_nm is None:
         raise InputError(f"{key}={value} has a unit, so the wavelength must be known; add wavelength_nm, such as 1550.")
-    return float(f"{nanometres / wavelength_nm:.12g}")
+    return float(f"{in_nanometres(value) / wavelength_nm:.12g}")
 
 
 def physical(length: float, wavelength_nm: float) -> str:
@@ -64,21 +67,13 @@ def index_of(material: Any, wavelength_nm: float | None = None, key: str = "inde
     )
 
 
-def _refuse_metres(key: str, value: Any) -> None:
-    if isinstance(value, float) and 0 < value < _TINY:
-        raise InputError(
-            f"{key}={value:g} is in wavelengths, not metres; give {key}={value * 1e6:.6g}um and wavelength_nm."
-        )
-
-
 def lens_in_wavelengths(typed: Mapping[str, Any], wavelength_nm: float | None) -> dict[str, Any]:
     """Arguments for `Lens`: physical lengths on whole pixels, materials looked up, and the NA of a focal length."""
     if wavelength_nm is not None:
         require_wavelength(wavelength_nm)
     spec = dict(typed)
     for name in spec.keys() & {*_LENGTHS, "pixel", "focal_length"}:
-        _refuse_metres(f"lens.{name}", spec[name])
-        spec[name] = in_wavelengths(f"lens.{name}", spec[name], wavelength_nm)
+        spec[name] = in_wavelengths(f"lens.{name}", spec[name], wavelength_nm, _TINY_LENS)
     for name in spec.keys() & set(INDICES):
         spec[name] = index_of(spec[name], wavelength_nm, f"lens.{name}")
     require_number("lens.pixel", pixel := spec.get("pixel", Lens.pixel), above=0)

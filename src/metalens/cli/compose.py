@@ -51,12 +51,19 @@ class Override:
 
     @property
     def for_hydra(self) -> str:
-        """With the quotes that Hydra's grammar wants around a path or a µ, and the + of a new sbatch option."""
+        """With the quotes that Hydra's grammar wants around a path or a list, and the + of a new sbatch option."""
         key, _, text = self.text.partition("=")
         if self.key.startswith(_OPEN):
             key = f"++{self.key}"
         is_path = self.key in _INDICES and Path(text).expanduser().is_file()
-        return f"{key}='{text}'" if is_path and "'" not in text else f"{key}={re.sub('[µμ]m', 'um', text)}"
+        for_sbatch = self.key.startswith((_OPEN, "launcher.constraint", "launcher.partition")) and re.search(
+            r"[,\[&|=]", text
+        )
+        return (
+            f"{key}='{text}'"
+            if (is_path or for_sbatch) and not re.search("['\"]", text)
+            else f"{key}={re.sub('[µμ]m', 'um', text)}"
+        )
 
 
 @dataclass(frozen=True)
@@ -152,7 +159,7 @@ def _assemble(command: str, own: Plain, chosen: Collection[str], search: Search)
         raise InputError(f"{loose[0]} is a group of settings; nest them under it, or choose it in the defaults list.")
     named = {group: values.get("name") for group, values in kept.items() if isinstance(values, dict)}
     options = [f"{group}={name}" for group, name in named.items() if name in search.options(group)]
-    base = ["lens/guided"] if command in ("bounds", "design", "evaluate", "export", "tolerance") else []
+    base = ["lens/guided", *(["light/single"] if command in ("design", "evaluate", "tolerance") else [])]
     ConfigStore.instance().store(_ASSEMBLED, {"defaults": [*base, command, "_self_"], **kept})
     return _ASSEMBLED, options
 
@@ -224,9 +231,12 @@ def ask(name: str, overrides: Sequence[str] = (), folder: Path | None = None, se
             config[override.key] = override.value and _interpolated(override.value, list(map(str, config)))
     HydraConfig.instance().set_config(config)  # for ${hydra:…}
     keys = {*(override.key for override in parsed), *flatten(own)}
-    if {"lens.na", "lens.focal_length"} <= {override.key for override in values if override.value}:
-        raise InputError("lens.na and lens.focal_length say the same thing; give only one of them.")
-    return Request(_as_plain(config, resolve=True), frozenset(keys))
+    resolved, typed = _as_plain(config, resolve=True), {override.key for override in values if override.value}
+    if "lens.na" in typed:
+        if "lens.focal_length" in typed:
+            raise InputError("lens.na and lens.focal_length say the same thing; give only one of them.")
+        resolved["lens"]["focal_length"] = None  # the command line goes before a config file
+    return Request(resolved, frozenset(keys))
 
 
 def load(name: str, overrides: Sequence[str] = (), folder: Path | None = None, search: Search | None = None) -> Plain:

@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from metalens.bounds.ceiling import certified_ceiling
-from metalens.cli.compose import Request, ask
+from metalens.cli.compose import Override, Request, ask
 from metalens.cli.config import build_job, build_launcher, output_folder, save_config, sketch_job
 from metalens.cli.locate import Search
 from metalens.cli.summary import print_ceiling, print_job, print_making, print_metrics, print_notes
@@ -49,7 +49,7 @@ def _from_file(
     """The job that starts from `input`. The file's lens, light and structure hold wherever the user set nothing."""
     from metalens.cli.reading import fingerprint, read_input  # the readers are slow to load, and rarely needed
 
-    initial, notes, _ = read_input(request, "design")
+    initial, notes, *_ = read_input(request, "design")
     if not request.sets("structure") and initial.structure.name != request.config["structure"]["name"]:
         request = ask("design", [f"structure={initial.structure.name}", *overrides], search=search)
     config = {**request.config, "wavelength_nm": initial.light.wavelength_nm, "lens": vars(initial.lens)}
@@ -65,6 +65,9 @@ def _from_file(
 
 def prepare(overrides: Sequence[str], search: Search | None = None) -> Callable[[], None]:
     """Check the settings, and return the work."""
+    keys = {Override(text).key for text in overrides}
+    if "input" in keys and "structure" not in keys and any(key.startswith("structure.") for key in keys):
+        overrides = ["structure=layers", *overrides]  # the only structure with settings; the file may have chosen it
     request, initial, notes = ask("design", overrides, search=search), None, list[str]()
     launcher, seed, count = build_launcher(request.config), request.config["seed"], request.config["starts"]
     if request.config["input"] is not None:

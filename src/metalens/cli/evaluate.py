@@ -22,7 +22,7 @@ def prepare(overrides: Sequence[str], search: Search | None = None) -> Callable[
     """Check the settings and read the file, and return the work."""
     request = ask("evaluate", overrides, search=search)
     config, solver = request.config, build_solver(request.config)
-    design, notes, _ = read_input(request, "evaluate")
+    design, notes, *_ = read_input(request, "evaluate")
     threads = min(2, cores())
     require_memory(assessment_bytes(design, solver, threads))
     settings = simulation_settings(design, solver)

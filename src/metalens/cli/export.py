@@ -31,10 +31,11 @@ def prepare(overrides: Sequence[str], search: Search | None = None) -> Callable[
     config = request.config
     if config["input"] is None or config["output"] is None:
         raise InputError("Name both files, as in `metalens export input=design.npz output=lens.mat`.")
-    design, notes, _ = read_input(request, "export")
+    reading = read_input(request, "export")
+    design, notes = reading.design, reading.notes
     output, wavelength_nm = (
         Path(str(config["output"])).expanduser(),
-        wavelength_of(config) or design.light.wavelength_nm,
+        wavelength_of(config) or reading.wavelength_nm,
     )
     options = {key: config[key] for key in ("view", "length", "grid_nm")}
 

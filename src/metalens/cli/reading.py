@@ -30,23 +30,20 @@ def read_input(request: Request, command: str) -> Reading:
         raise InputError(f"Name the lens, as in `metalens {command} input=design.npz`.")
     path, nm = Path(str(config["input"])).expanduser(), wavelength_of(config)
     options = ReadOptions(**{**{field.name: config[field.name] for field in fields(ReadOptions)}, "wavelength_nm": nm})
-    design, notes, described = read_design(path, options, request.given("lens", typed_lens(config)))
-    if (own := design.light.wavelength_nm) and nm not in (None, own) and command != "export":
-        raise InputError(
-            f"{path} was designed for wavelength_nm={own:g}, which sets its size; leave that out, and give "
-            f"light.wavelengths=[{nm:g}nm] to light it at {nm:g} nm."
-        )
-    changes = request.given("light", light_arguments(config, own or nm)) if "light" in config else {}
-    # An export says its own wavelength where it needs one, and otherwise stays the file that it was.
+    exporting = command == "export"
+    reading = read_design(path, options, request.given("lens", typed_lens(config)), redrawing=exporting)
+    if exporting:  # it is given its wavelength where it needs one, and otherwise stays the file that it was
+        return reading
+    nm, design = reading.wavelength_nm or nm, reading.design
     design = replace(
-        design, light=replace(design.light, **changes, wavelength_nm=own if command == "export" else own or nm)
+        design, light=replace(design.light, **request.given("light", light_arguments(config, nm)), wavelength_nm=nm)
     )
     for wave in design.light.waves(design.lens.longest_path):  # refuses a wavelength outside a material's range
         design.lens.permittivities(wave)
-    return Reading(design, notes, described)
+    return reading._replace(design=design)
 
 
 def simulation_settings(design: Design, solver: Solver) -> Plain:
     """What the folder of a simulation belongs to."""
-    groups = {"solver": solver, "structure": design.structure, "light": design.light}
+    groups = {"solver": solver, "structure": design.structure, "light": replace(design.light, wavelength_nm=None)}
     return {"pixels": fingerprint(design), "lens": lens_spec(design.lens), **to_json(groups)}

@@ -18,7 +18,7 @@ from metalens.tolerance.analysis import check_errors, tolerances
 def prepare(overrides: Sequence[str], search: Search | None = None) -> Callable[[], None]:
     """Check the settings and read the file, and return the work."""
     request = ask("tolerance", overrides, search=search)
-    solver, (design, notes, _) = build_solver(request.config), read_input(request, "tolerance")
+    solver, (design, notes, *_) = build_solver(request.config), read_input(request, "tolerance")
     errors = build_errors(request.config, design.light.wavelength_nm)
     check_errors(design, errors)
     threads = affordable_simulations(design, solver, cores())

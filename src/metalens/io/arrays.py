@@ -27,12 +27,14 @@ class Found:
     Attributes:
         name: Of its variable, if it has one.
         coordinates: The vectors x, y and z that are stored beside it, by those letters.
+        misfits: The names of such vectors that fit neither of its sides.
         axes: The order that its format implies, if any.
     """
 
     values: np.ndarray
     name: str = ""
     coordinates: dict[str, np.ndarray] = field(default_factory=dict)
+    misfits: list[str] = field(default_factory=list)
     axes: str | None = None
 
 
@@ -52,7 +54,7 @@ def _choose(path: Path, variables: dict[str, np.ndarray], variable: str | None) 
             cause = "holds several arrays" if variable is None else f"has no 2D array named {variable}"
             raise InputError(f"{path} {cause}; give {' or '.join(f'variable={name}' for name in names)}.")
     chosen = variable or names[0]
-    return Found(usable[chosen], chosen, coordinates_among(arrays, chosen))
+    return Found(usable[chosen], chosen, *coordinates_among(arrays, chosen))
 
 
 def find_array(path: Path, variable: str | None = None, decimal: str | None = None) -> Design | Found:

@@ -1,6 +1,5 @@
 """Coordinates that are stored beside an array: they decide the sizes of its cells, and which way it lies."""
 
-import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,9 +12,10 @@ from metalens.io.options import ReadOptions
 
 # Such as x, YY, z_um, grid_x or result.y_coords.
 _NAME = re.compile(
-    r"(?:.*\.)?(?:(?:coords?|grid|pos|axis)_?)?([xyz])\1?(?:s|_?(?:[a-zµ]{0,2}m|vec|axis|coords?|grid|pos|edges|\d))?",
+    r"(?:.*\.)?(?:(?:coords?|grid|pos|axis)_?)?([xyz])\1?(?:s|_?(?:(?P<unit>[nuµm]?m)|vec|axis|coords?|grid|pos|edges|\d))?",
     re.IGNORECASE,
 )
+_METRES = {"nm": 1e-9, "um": 1e-6, "µm": 1e-6, "mm": 1e-3, "m": 1.0}
 _UNITS_NM = {"m": 1e9, "µm": 1e3, "nm": 1.0}
 _PLAUSIBLE_CELL = (1e-3, 1.5)  # wavelengths
 _FITS = 2e-3  # for coordinates saved in few digits, or a wavelength given in few
@@ -38,17 +38,26 @@ def is_coordinate_grid(name: str, values: np.ndarray) -> bool:
     return bool(_NAME.fullmatch(name)) and _vector(values) is not None
 
 
-def coordinates_among(arrays: Mapping[str, np.ndarray], chosen: str) -> dict[str, np.ndarray]:
-    """The vectors named like x, y and z that fit a side of the chosen array, and are more than its indices."""
-    found, sides = {}, arrays[chosen].shape
-    beside_it_first = sorted(arrays, key=lambda name: name.rpartition(".")[0] != chosen.rpartition(".")[0])
-    for name in beside_it_first:
+def coordinates_among(arrays: Mapping[str, np.ndarray], chosen: str) -> tuple[dict[str, np.ndarray], list[str]]:
+    """The vectors named like x, y and z that fit a side of the chosen array; and the names of those that do not.
+
+    Plain indices are neither. Where a name has a unit, as y_um does, they are all returned in metres.
+    """
+    found, misfits, units = {}, [], {}
+    for name in sorted(arrays, key=lambda name: name.rpartition(".")[0] != chosen.rpartition(".")[0]):  # nearest first
         named, vector = _NAME.fullmatch(name), _vector(arrays[name])
-        if named and vector is not None and name != chosen and {len(vector), len(vector) - 1} & set(sides):
-            counts = any(np.array_equal(vector, first + np.arange(len(vector))) for first in (0, 1))
-            if not counts and named[1].lower() not in found:
-                found[named[1].lower()] = vector
-    return found
+        if not named or vector is None or name == chosen or (letter := named[1].lower()) in found:
+            continue
+        if not named["unit"] and any(np.array_equal(vector, first + np.arange(len(vector))) for first in (0, 1)):
+            continue
+        if not {len(vector), len(vector) - 1} & set(arrays[chosen].shape):
+            misfits.append(name)
+            continue
+        found[letter] = vector
+        if named["unit"]:
+            units[letter] = _METRES[named["unit"].lower()]
+    shared = next(iter(units.values()), 1.0)
+    return {letter: vector * units.get(letter, shared) for letter, vector in found.items()}, misfits
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,10 +124,14 @@ def _scale(
         if len(physical := [unit for unit in scales if unit != "λ"]) == 1:
             return scales[physical[0]], False, f"in {physical[0]}"
     else:
-        for on_faces, width in widths.items():
-            for unit, scale in scales.items():
-                if math.isclose(width * scale, d_out, rel_tol=_FITS):
-                    return d_out / width, on_faces, f"in {unit}"
+        misses = {
+            (on_faces, unit): abs(width * scale / d_out - 1)
+            for on_faces, width in widths.items()
+            for unit, scale in scales.items()
+        }
+        if misses and min(misses.values()) <= _FITS:
+            on_faces, unit = min(misses, key=misses.__getitem__)
+            return d_out / widths[on_faces], on_faces, f"in {unit}"
         if nm is None and widths[False] / cells < _PLAUSIBLE_CELL[0] / 10:  # metres: the width gives the wavelength
             return (
                 d_out / widths[False],

@@ -77,7 +77,11 @@ def export_design(
         length, grid_nm: Of the masks: how long their stripes are, by default d_out; and the grid of their edges.
     """
     path, plain = Path(path), {".mat": write_mat, ".csv": _write_csv, ".png": write_png}
-    if (suffix := path.suffix.lower()) in plain:
+    suffix = path.suffix.lower()
+    for_masks = suffix == ".gds" and view != "section" and design.bars is not None
+    if (view and suffix != ".gds") or (not for_masks and (length, grid_nm) != (None, 1)):
+        raise InputError("view is for a .gds file, and length and grid_nm for the masks of layers; leave them out.")
+    if suffix in plain:
         _write_new({path: partial(plain[suffix], design)})
         return None
     if suffix != ".gds":

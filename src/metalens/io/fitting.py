@@ -17,11 +17,20 @@ _SLACK = 1e-4  # for values saved in single precision, or to few digits
 
 
 class Reading(NamedTuple):
-    """A lens from a file, a note on each thing that was inferred, and whether the file carried its own spec."""
+    """A lens from a file, a note on each thing that was inferred, and whether the file carried its own spec.
+
+    `drawn_for_nm` is the wavelength by which a GDS file of ours was given its size.
+    """
 
     design: Design
     notes: list[str]
     described: bool = False
+    drawn_for_nm: float | None = None
+
+    @property
+    def wavelength_nm(self) -> float | None:
+        """The nominal wavelength, if the file says it."""
+        return self.design.light.wavelength_nm or self.drawn_for_nm
 
 
 def complete_lens(spec: Plain, notes: list[str]) -> Lens:

@@ -2,6 +2,7 @@
 
 import cmath
 import re
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -35,7 +36,11 @@ class _Drawing:
 
 
 def _top_cell(path: Path, name: str | None) -> Any:
-    library = gdstk().read_gds(path, unit=1e-6)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of a missing cell, which is refused below
+        library = gdstk().read_gds(path, unit=1e-6)
+    if missing := [placed.cell for cell in library.cells for placed in cell.references if isinstance(placed.cell, str)]:
+        raise InputError(f"{path} places the cell {missing[0]}, which it does not hold; save it with all its cells.")
     cells = library.cells if name else library.top_level()
     filled = {cell.name: cell for cell in cells if not cell.name.startswith("$$$") and cell.get_polygons()}
     if not filled:
@@ -92,8 +97,11 @@ def _high_layer(path: Path, shapes: Shapes, asked: int | str | None, low: Layer 
     )
 
 
-def _frame(path: Path, box: np.ndarray, d_out: float, thickness: float, notes: list[str]) -> np.ndarray:
-    """The shift that puts shapes with the corners `box` into the lens: none if they lie there, or nearly so."""
+def _frame(path: Path, box: np.ndarray, d_out: float, thickness: float, labelled: bool, notes: list[str]) -> np.ndarray:
+    """The shift that puts shapes with the corners `box` into the lens: none if they lie there.
+
+    Where our label marks the lens, shapes that stick out a little were edited, and not moved.
+    """
     (left, bottom), (right, top) = box
     half, slack = d_out / 2, min(OVERHANG, d_out / 20, thickness / 5)
     across_fits, along_fits = right - left <= d_out + 2 * slack, top - bottom <= thickness + 2 * slack
@@ -103,10 +111,8 @@ def _frame(path: Path, box: np.ndarray, d_out: float, thickness: float, notes: l
             f"{thickness:g}λ; correct wavelength_nm, lens.d_out or lens.thickness, or name the right layer=."
         )
     spans = abs(right - left - d_out) <= 2 * slack, abs(top - bottom - thickness) <= 2 * slack
-    outside = (
-        left < -half - _ON_PIXELS or right > half + _ON_PIXELS,
-        bottom < -_ON_PIXELS or top > thickness + _ON_PIXELS,
-    )
+    leeway = slack if labelled else _ON_PIXELS
+    outside = max(-left, right) > half + leeway, bottom < -leeway or top > thickness + leeway
     if outside[1] and not spans[1] and (bottom < -slack or top > thickness + slack):
         raise InputError(
             f"The shapes in {path} are {top - bottom:.5g}λ high and lie outside 0 ≤ z ≤ {thickness:g}λ, so their place "
@@ -141,7 +147,7 @@ def _box(polygons: list[np.ndarray]) -> np.ndarray:
     return np.array([vertices.min(axis=0), vertices.max(axis=0)])
 
 
-def _read_masks(path: Path, shapes: Shapes, header: Header) -> Design:
+def _read_masks(path: Path, shapes: Shapes, header: Header, notes: list[str]) -> Design:
     """Each layer's stripes must be the same all along their length, since the lens is two-dimensional."""
     lens, count, per_micron = header.about.lens, int(header.extras["masks"]), 1000 / header.extras["wavelength_nm"]
     if strays := [layer for layer in shapes if layer[1] or not 1 <= layer[0] <= count]:
@@ -150,7 +156,14 @@ def _read_masks(path: Path, shapes: Shapes, header: Header) -> Design:
         )
     every = [polygon * per_micron for polygons in shapes.values() for polygon in polygons]
     along, (left, right) = slab_faces(every), _box(every)[:, 0]
-    shift = -(left + right) / 2 if max(-left, right) > lens.d_out / 2 else 0.0
+    shift = 0.0
+    if (overhang := max(-left, right) - lens.d_out / 2) > 0:
+        if overhang < OVERHANG or right - left > lens.d_out:
+            raise InputError(
+                f"The stripes in {path} reach {overhang:.3g}λ past the rim of the lens; keep them within it."
+            )
+        shift = -(left + right) / 2
+        notes.append(f"The stripes are centred in the lens, which moves them by {shift:.4g}λ.")
     faces, bars = np.linspace(0, lens.thickness, count + 1), []
     for (number, _), polygons in sorted(shapes.items()):
         cuts = crossings([polygon * per_micron for polygon in polygons], (along[1:] + along[:-1]) / 2)
@@ -172,7 +185,9 @@ def read_gds(path: Path, options: ReadOptions, given: Plain) -> Reading:
     drawing, notes = _draw(path, options.variable), list[str]()
     header = drawing.header
     if header and "masks" in header.extras:
-        return Reading(_read_masks(path, drawing.shapes, header), notes, described=True)
+        if options.layer is not None or options.axes:
+            raise InputError(f"{path} holds the masks of every layer; leave out layer= and axes=.")
+        return Reading(_read_masks(path, drawing.shapes, header, notes), notes, True, header.extras["wavelength_nm"])
     wavelength_nm = header.extras["wavelength_nm"] if header else options.wavelength_nm
     if wavelength_nm is None:
         raise InputError(f"{path} has real units and no metalens header; give wavelength_nm, such as 633.")
@@ -193,8 +208,10 @@ def read_gds(path: Path, options: ReadOptions, given: Plain) -> Reading:
         about = Description(lens_around({"d_out": None, "thickness": None, **given}, width, height, notes))
     lens = about.lens
     thickness = lens.thickness if header or given.get("thickness") else height
-    shift = _frame(path, box, lens.d_out, thickness, notes)
+    shift = _frame(path, box, lens.d_out, thickness, bool(header), notes)
     high, low = ([polygon + shift for polygon in polygons] for polygons in (high, low))
     if not header:  # what is not drawn is the filler
         low = [np.array([[-1, 0], [1, 0], [1, 1], [-1, 1]]) * [lens.d_out / 2, thickness]]
-    return Reading(simplest(about, _patches(lens, thickness, high, low)), notes, described=bool(header))
+    return Reading(
+        simplest(about, _patches(lens, thickness, high, low)), notes, bool(header), wavelength_nm if header else None
+    )

@@ -85,6 +85,9 @@ def _from_array(path: Path, found: Found, options: ReadOptions, given: Plain) ->
     )
     quantity = options.quantity or infer_quantity(path, found.name, values, n_high)
     notes = [f"Read {found.name if found.name not in ('', 'density') else 'the array'} as quantity={quantity}."]
+    notes += [
+        f"Warning: {name} fits neither side of the array, so it is not taken for coordinates." for name in found.misfits
+    ]
     if not options.quantity and quantity == "epsilon" and 1 + SLACK < values.real.max() < 0.98 * n_high**2:
         notes.append(f"Warning: it only reaches {values.real.max():.4g}; if that is an index, give quantity=index.")
     epsilon = to_permittivity(path, values, quantity, n_low, n_high)
@@ -127,8 +130,9 @@ def _read(path: Path, options: ReadOptions, given: Plain) -> Reading:
         hint = f"name a file in it, such as {path / 'design.npz'}" if path.is_dir() else "check the path"
         raise InputError(f"{path} {'is a folder' if path.is_dir() else 'does not exist'}; {hint}.")
     is_gds = path.suffix.lower() in (".gds", ".gds2", ".gdsii")
-    if options.layer is not None and not is_gds:
-        raise InputError(f"{path} has no layers; leave out layer=.")
+    for key in ("quantity", "decimal") if is_gds else ("layer",):
+        if getattr(options, key) is not None:
+            raise InputError(f"{key}= means nothing for a {path.suffix} file; leave it out.")
     try:
         if is_gds:
             return read_gds(path, options, given)
@@ -146,28 +150,52 @@ def _read(path: Path, options: ReadOptions, given: Plain) -> Reading:
     return Reading(found, [], described=True)
 
 
-def read_design(path: Path, options: ReadOptions, typed: Plain) -> Reading:
-    """`import_design`, with a note on each thing that was inferred. `typed` holds the lens.* that the user gave."""
+def _own_wavelength(path: Path, options: ReadOptions) -> float | None:
+    try:
+        return _read(path, options, {}).wavelength_nm
+    except InputError:  # not one of ours; if the fault is the file's, reading it in earnest will say so
+        return None
+
+
+def _given(path: Path, options: ReadOptions, typed: Plain) -> Plain:
+    """The user's lens.* in wavelengths."""
     for key in typed:
         require_choice("lens.KEY", key, (*(field.name for field in fields(Lens)), "focal_length"))
     typed = {key: value for key, value in typed.items() if value is not None}
-    focal_length = typed.pop("focal_length", None)  # it sets the NA, which needs the width of the lens
-    given = lens_in_wavelengths(typed, options.wavelength_nm)
+    has_units = any(isinstance(value, str | Path) and not is_rule(value) for value in typed.values())
+    wavelength_nm = options.wavelength_nm or (_own_wavelength(path, options) if has_units else None)
+    focal_length = typed.pop("focal_length", None)
+    given = lens_in_wavelengths(typed, wavelength_nm)
     for key, number in given.items():
         if not (key == "d_in" and is_rule(number)):
             require_number(f"lens.{key}", number, least=0, above=None if key == "fov" else 0)
-    design, notes, described = _read(path, options, given)
-    if focal_length is not None:
-        room = {"d_out": given.get("d_out", design.lens.d_out), "focal_length": focal_length}
-        given["na"] = lens_in_wavelengths(room, options.wavelength_nm)["na"]
-        design, notes, described = _read(path, options, given)
-    design = covering_its_index(_with_given(path, design, given) if described else design, notes)
+    if focal_length is not None:  # it sets the NA, which needs the width of the lens
+        d_out = given.get("d_out") or _read(path, options, given).design.lens.d_out
+        given["na"] = lens_in_wavelengths({"d_out": d_out, "focal_length": focal_length}, wavelength_nm)["na"]
+    return given
+
+
+def read_design(path: Path, options: ReadOptions, typed: Plain, redrawing: bool = False) -> Reading:
+    """`import_design`, with a note on each thing that was inferred. `typed` holds the lens.* that the user gave.
+
+    A lens that is `redrawing` may be given another size by `wavelength_nm`, unless it was designed for its own.
+    """
+    given = _given(path, options, typed)
+    reading = _read(path, options, given)
+    design, notes = reading.design, reading.notes
+    own = design.light.wavelength_nm if redrawing else reading.wavelength_nm
+    if own and options.wavelength_nm not in (None, own):
+        raise InputError(
+            f"{path} was made for wavelength_nm={own:g}, which sets its size; leave out wavelength_nm. To light it "
+            f"at {options.wavelength_nm:g} nm, give light.wavelengths=[{options.wavelength_nm:g}nm]."
+        )
+    design = covering_its_index(_with_given(path, design, given) if reading.described else design, notes)
     epsilon = design.exact.epsilon
     if epsilon.real.min() < 1 - SLACK:
         notes.append(f"Warning: ε falls to {epsilon.real.min():.4g}, below air. Check quantity= if that is not meant.")
     if epsilon.imag.any():
         notes.append("The file has absorption (Im ε > 0), which is simulated as given.")
-    return Reading(_reversed(design) if options.reverse_z else design, notes, described)
+    return reading._replace(design=_reversed(design) if options.reverse_z else design)
 
 
 def import_design(

@@ -34,7 +34,7 @@ SECTIONS = (
         layer_tables.layers,
         "Layers of bars",
         "The Fig. 3 geometry. Least is the least bar and gap. Points/λ gives the elements of the reported figures, and "
-        "the finer ones that check them. `tolerant` is optimised for an edge bias of ±0.005λ, on half the budget.",
+        "the finer ones that check them. `tolerant` is optimised for an edge bias of ±0.005λ, on a third of the budget.",
     ),
     Section(
         layer_tables.layers_gallery,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from metalens.design import Design
+from metalens.errors import InputError
 from metalens.light import NOMINAL, Light, Wave
 from metalens.optics.figures import ByAngle, Summary
 from metalens.optics.ports import Ports, checked_sines, require_passive
@@ -119,6 +120,8 @@ def evaluate(
     Of several waves, it gives the one with the lowest mean SR·T, those between the samples of a band included.
     """
     light, path = light or design.light, design.lens.longest_path
+    if not isinstance(light, Light | Wave):
+        raise InputError(f"light={light!r} is neither a Light nor a Wave; give one, such as Light('te').")
     waves = [light] if isinstance(light, Wave) else [*light.waves(path), *light.between(path)]
     return min(
         (Simulation(design, solver, wave=wave).metrics(sines) for wave in waves), key=lambda found: found.sr_t.mean()

@@ -88,7 +88,9 @@ class Goal:
 
     def _each(self, task: Callable[[Objective, Painting], Found], x: np.ndarray, handicap: Handicap) -> list[Found]:
         def run(objective: Objective, condition: Condition) -> Found:
-            return task(objective, self.variables.paint(x, objective.ports.grid, handicap, condition.bias))
+            return task(
+                objective, self.variables.paint(x, objective.ports.grid, handicap, condition.bias * handicap.bias_share)
+            )
 
         return list((self._pool.map if self._pool else map)(run, self.objectives, self.conditions))
 

@@ -1,6 +1,6 @@
 """The stages by which a stack goes from grey to bars."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from metalens.optimize.anneal import even_shares
@@ -19,6 +19,7 @@ _CYCLE = 200  # evaluations
 _MELTED = 0.4  # of a cycle
 _MELT_EVERY = 3  # one layer in so many melts in a cycle
 _GAMMA = 0.003  # keeps a graded layer off the greys that bars cannot follow
+_EASING = 6  # steps in which the edge biases widen
 _LONGEST_STAGE = 150  # evaluations between checkpoints
 
 
@@ -38,11 +39,23 @@ class Stage:
     evaluations: int
     graded: frozenset[int] = frozenset()
     gamma: float = 0.0
+    bias_share: float = 1.0
 
 
 def _split(model: Model, budget: int, graded: frozenset[int] = frozenset(), gamma: float = 0.0) -> list[Stage]:
     longest = _LONGEST_STAGE // (3 if model == Model.FINER else 1)
     return [Stage(model, count, graded, gamma) for count in even_shares(budget, 1 + (budget - 1) // longest) if count]
+
+
+def _eased_in(stages: list[Stage]) -> list[Stage]:
+    """Shown far biases from the start, a lens learns to work at just those. So they widen from nothing."""
+    short = [
+        replace(stage, evaluations=count)
+        for stage in stages
+        for count in even_shares(stage.evaluations, _EASING // len(stages))
+    ]
+    short = [stage for stage in short if stage.evaluations]
+    return [replace(stage, bias_share=number / len(short)) for number, stage in enumerate(short, 1)]
 
 
 def _graded(total: int, layers: int, thick: bool, binary: bool) -> list[Stage]:
@@ -77,16 +90,20 @@ def _cycles(budget: int, layers: int) -> list[Stage]:
     return stages
 
 
-def schedule(settings: Anneal, layers: int, thick: bool, polish: bool, from_bars: bool) -> list[Stage]:
+def schedule(
+    settings: Anneal, layers: int, thick: bool, polish: bool, from_bars: bool, biased: bool = False
+) -> list[Stage]:
     """The stages, which spend the budget exactly.
 
     Args:
         thick: Whether a layer is several pixels thick.
         polish: Whether to finish on finer elements.
         from_bars: Whether the lens to start from is bars already.
+        biased: Whether it is optimised for an edge tolerance.
     """
     total = settings.evaluations
     stages = [] if from_bars else _graded(total, layers, thick, settings.binary)
+    stages = _eased_in(stages) if biased and stages else stages
     if not settings.binary:
         return stages
     if thick and not from_bars:

@@ -34,7 +34,14 @@ class LayerAnnealing:
         self._stack, self._finer = Stack(job.lens, rules), rules.resolved(job.solver, job.lens)
         self._own_bars = self._stack.holding(initial) if initial and settings.binary else None
         slices = max(1, round(job.lens.thickness / rules.layers / job.lens.pixel))
-        self._stages = schedule(settings, rules.layers, slices > 1, self._finer != job.solver, bool(self._own_bars))
+        self._stages = schedule(
+            settings,
+            rules.layers,
+            slices > 1,
+            self._finer != job.solver,
+            bool(self._own_bars),
+            rules.edge_tolerance > 0,
+        )
         thin = self._stages[0].model == Model.THIN
         self.variables = Stack(job.lens, replace(rules, layers=slices * rules.layers)) if thin else self._stack
 
@@ -62,7 +69,11 @@ class LayerAnnealing:
 
     def _climb(self, recorder: Recorder, stage: Stage, stack: Stack, x: np.ndarray) -> np.ndarray:
         goal, over_angles = recorder.goal, blend(self._settings, Kind.FINAL)
-        handicap = Handicap(_DAMPING * self._settings.damping * stack.lens.contrast, stage.gamma * stack.rounding_loss)
+        handicap = Handicap(
+            _DAMPING * self._settings.damping * stack.lens.contrast,
+            stage.gamma * stack.rounding_loss,
+            bias_share=stage.bias_share,
+        )
 
         def function(x: np.ndarray) -> Point:
             found = goal.merit(x, handicap, over_angles)

@@ -8,7 +8,7 @@ from metalens.errors import InputError
 from metalens.lens import Lens
 from metalens.solver.settings import Solver
 
-_BIAS_STEP = 0.005  # a lens that is optimised at biases further apart fails between them
+_BIAS_STEP = 0.0025  # a lens that is optimised at biases further apart fails between them
 _THICK_LAYER = 0.5  # wavelengths in n_high
 _FINEST_FEATURE = _THINNEST_LAYER = 0.01
 

@@ -17,11 +17,13 @@ class Handicap:
     Attributes:
         damping, grey_damping: δ and γ of the loss Im ε = δ + γ ρ(1 − ρ); γ may differ among the variables.
         detuning: The fraction by which the contrast between the two materials is raised.
+        bias_share: Of each condition's edge bias, how much applies.
     """
 
     damping: float = 0.0
     grey_damping: np.ndarray | float = 0.0
     detuning: float = 0.0
+    bias_share: float = 1.0
 
 
 NO_HANDICAP = Handicap()

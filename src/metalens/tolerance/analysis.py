@@ -96,7 +96,7 @@ class _Bench:
     """Simulates faulty copies of one design, all on elements of one size."""
 
     def __init__(self, design: Design, solver: Solver) -> None:
-        self.design, self._solver = design, solver
+        self.design, self._solver = design, design.structure.resolved(solver, design.lens)
         self._waves = design.light.waves(design.lens.longest_path)
         self._ports: dict[object, Ports] = {}
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from metalens.design import Design
 from metalens.patchwork import Patchwork
+from metalens.structure.settings import Pixels
 
 
 def _with_patchwork(design: Design, patchwork: Patchwork) -> Design:
@@ -28,12 +29,15 @@ def with_edge_bias(design: Design, bias: float) -> Design:
 
 
 def with_index_error(design: Design, error: float) -> Design:
-    """n_high off by that share. Grey changes in proportion."""
-    lens, exact = design.lens, design.exact
-    epsilon = exact.epsilon + lens.density(exact.epsilon).clip(0, 1) * lens.permittivities()[1] * ((1 + error) ** 2 - 1)
+    """The densest material off by that share. Grey changes in proportion."""
+    exact, low = design.exact, design.lens.permittivities()[0].real
+    densest = exact.epsilon.flat[exact.epsilon.real.argmax()]
+    density = ((exact.epsilon.real - low) / max(densest.real - low, 1e-300)).clip(0, 1)
+    epsilon = exact.epsilon + density * densest * ((1 + error) ** 2 - 1)
     if design.on_pixels:
         return replace(design, epsilon=epsilon)
-    return _with_patchwork(design, Patchwork(exact.y, exact.z, epsilon))
+    structure = design.structure if design.bars is None else Pixels()  # or a lower index would pass for a grey layer
+    return Design.of_patchwork(design.lens, Patchwork(exact.y, exact.z, epsilon), structure, design.light)
 
 
 def with_thickness_error(design: Design, error: float) -> Design:
