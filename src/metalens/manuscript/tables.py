@@ -92,9 +92,10 @@ def apertures(results: Results) -> Table:
                 f"{point.lens.d_in:g}λ",
                 *decimals(point.certified_ceiling),
                 pair(point.final),
+                pair(point.final.between_angles),
             ]
         )
-    return Table(["NA, FOV", "Rule", "D_in", "Ceiling", "Graded lens"], rows)
+    return Table(["NA, FOV", "Rule", "D_in", "Ceiling", "Graded lens", "Between angles"], rows)
 
 
 def _cost_of(history: History, level: float) -> str:

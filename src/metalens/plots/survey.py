@@ -98,6 +98,6 @@ def draw(sources: Sources) -> Figure:
     grid = _wide_field_lenses(survey, close_up, sources, rows)
     survey.set(xlabel="Numerical aperture", ylabel="Focusing efficiency (%)", xlim=(0.05, 1), ylim=(0, 100))
     figure.legend(loc="outside right center")
-    title(survey, "b", f"Simulated on {grid}")
+    title(survey, "b", f"Our lenses on {grid}")
     title(close_up, "c")
     return figure

@@ -23,6 +23,6 @@ def draw(sources: Sources) -> Figure:
         source = f"{point.name(sources.kind)}, {best_of(point.starts)}; {grid_label(view.grid)}"
         title(axes["s"], letter, f"{geometry(view.lens)}: {merit} ({source})")
         panels.by_angle(axes["a"], view.lens, view.scan)
-        axes["a"].legend(loc="lower center", ncols=3, borderaxespad=0.1)
+        axes["a"].legend(loc="best", ncols=3, borderaxespad=0.1)
         panels.focal_spots(axes["f"], view.spots)
     return figure
