@@ -34,7 +34,8 @@ SECTIONS = (
         layer_tables.layers,
         "Layers of bars",
         "The Fig. 3 geometry. Least is the least bar and gap. Points/λ gives the elements of the reported figures, and "
-        "the finer ones that check them. `tolerant` is optimised for an edge bias of ±0.005λ, on a third of the budget.",
+        "the finer ones that check them. `tolerant` is optimised for an edge bias of ±0.005λ, on a "
+        "third of the budget.",
     ),
     Section(
         layer_tables.layers_gallery,
@@ -71,7 +72,8 @@ SECTIONS = (
         tables.methods,
         "The paper's optimiser beside ours",
         "One start each on one core and on the same solver. The first three columns give the evaluations and seconds "
-        "until a stage ends with that lossless ⟨SR·T⟩, and in all. The final lens of `mma` is not rounded.",
+        "until a stage ends with that lossless ⟨SR·T⟩, and in all. The final lens of `mma` is not rounded. "
+        "The machine was shared, so compare the evaluations rather than the seconds.",
     ),
     Section(
         tables.windows,
