@@ -27,7 +27,7 @@ from metalens.structure.pixels import PixelDensities
 DESIGNS = Path(__file__).parents[1] / "data" / "designs"
 LENSES = {"fig3": DESIGNS / "fig3" / "graded.npz", "small": DESIGNS / "fig2a" / "d_in-8" / "graded.npz"}
 DAMPING = 3 * Anneal().damping  # as `metalens design` has it for indices 1 and 2
-LAYERS_BUDGET = 240
+LAYERS_BUDGET = 330
 Measured = dict[str, Any]
 
 
