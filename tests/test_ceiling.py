@@ -9,8 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from metalens import InputError, Lens, certified_ceiling, etendue_aperture, evaluate, guided_lens, prove_ceiling
+from metalens.bounds.ceiling import exit_channels
 from metalens.bounds.certificate import certified_bound
+from metalens.bounds.matrix import channel_sines
 from metalens.bounds.passive import Task
+from metalens.cli.summary import print_ceiling
 from metalens.io.spec import read_lens
 
 
@@ -63,7 +66,7 @@ def test_less_effort_only_loosens_or_skips_it():
     assert skipped.attained <= tight.certified
 
 
-def test_no_stored_lens_passes_it_but_the_one_that_breaks_its_assumption():
+def test_no_stored_lens_passes_it():
     designs, ceilings, checked, passing = ROOT / "data" / "designs", {}, 0, []
     for path in designs.rglob("metrics.json"):
         metrics = read_json(path)
@@ -76,7 +79,32 @@ def test_no_stored_lens_passes_it_but_the_one_that_breaks_its_assumption():
         if max(metrics["mean_sr_t"], metrics["graded"]["mean_sr_t"]) > ceilings[room]:
             passing.append(path.parent.relative_to(designs).as_posix())
         checked += 1
-    assert checked > 50 and passing == ["apertures/fov90-etendue"]  # see docs/bounds.md
+    assert checked > 50 and not passing
+
+
+@settings(max_examples=30)
+@given(st.floats(0.2, 0.99), st.floats(0, 120), st.integers(4, 60))
+def test_the_span_holds_every_propagating_channel_and_the_ideal_lenss_rays(na, fov, d_out):
+    lens, width = Lens(na, fov, d_out, d_out, 1), d_out + 2
+    rim_to_focus = np.arctan(np.tan(np.arcsin(na)) + np.tan(np.radians(fov / 2)))
+    last = exit_channels(lens, width)[-1]
+    assert max(np.sin(rim_to_focus), 1 - 1 / width) - 1e-9 <= last <= 1
+
+
+@pytest.mark.parametrize(("lens", "documented"), [(Lens(), 0.005), (SMALL, 0.02)])
+def test_how_much_one_more_pair_of_channels_would_add(lens, documented, monkeypatch):
+    before = certified_ceiling(lens, effort=3e8).attained
+    monkeypatch.setattr("metalens.bounds.ceiling.exit_channels", lambda _, width: channel_sines(width, 1 + 1 / width))
+    assert certified_ceiling(lens, effort=3e8).attained - before == pytest.approx(documented, rel=0.1)
+
+
+def test_the_summary_warns_of_a_lens_that_passes_it(capsys):
+    ceiling = prove_ceiling(np.eye(2), np.ones((1, 2)))
+    print_ceiling(0.45, ceiling)
+    out, err = capsys.readouterr()
+    assert "90.0% of it" in out and not err
+    print_ceiling(0.51, ceiling)
+    assert "passes the ceiling" in capsys.readouterr().err
 
 
 def test_a_lens_that_lets_light_past_the_ideal_one_still_keeps_to_it():

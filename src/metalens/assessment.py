@@ -1,5 +1,6 @@
 """A design's figures on several grids, between its angles and in all its conditions: the content of metrics.json."""
 
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -33,8 +34,13 @@ class ConditionFigures(Summary):
     sampled: bool
 
 
+def worst_unbiased(conditions: Sequence[ConditionFigures]) -> ConditionFigures:
+    """The condition with the lowest mean among those with no edge bias."""
+    return min((found for found in conditions if not found.edge_bias), key=lambda found: found.mean_sr_t)
+
+
 def _worst_wave(conditions: list[ConditionFigures]) -> Wave:
-    worst = min((found for found in conditions if not found.edge_bias), key=lambda found: found.mean_sr_t)
+    worst = worst_unbiased(conditions)
     return Wave(worst.wavelength, worst.polarization)
 
 

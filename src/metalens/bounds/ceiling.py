@@ -36,14 +36,25 @@ def _inputs(lens: Lens, wave: Wave = NOMINAL) -> np.ndarray:
     return _unit_columns(spectrum, aperture_amplitudes(lens, spectrum, lens.sines()))
 
 
-def _monitors(lens: Lens, wave: Wave = NOMINAL) -> np.ndarray:
-    """c [channel, angle] with SR·T = |cᴴ output|², for outputs in the span of the exit line's propagating channels.
+def exit_channels(lens: Lens, width: float) -> np.ndarray:
+    """k_y / k of the channels of an exit line `width` wavelengths wide, whose span is the certificate's one assumption.
 
-    That span is the certificate's one assumption: without it a superdirective source could fill every angle.
+    They are those that propagate. If the ideal lens's steepest ray lies beyond them, they go on to the next pair:
+    no assumption can hold that leaves out the ideal lens.
+    """
+    sideways = lens.d_out / 2 + float(np.abs(lens.focus(lens.sines())).max())
+    steepest = sideways / math.hypot(sideways, lens.focal_length)
+    return channel_sines(width, max(1, steepest + 1 / width))
+
+
+def _monitors(lens: Lens, wave: Wave = NOMINAL) -> np.ndarray:
+    """c [channel, angle] with SR·T = |cᴴ output|², for outputs in the span of the `exit_channels`.
+
+    Without that limit a superdirective source could fill every angle.
     """
     width, sines = lens.d_out + 2 * MARGIN, lens.sines()
     spectrum = output_spectrum(lens, sines, width, wave.k)
-    channel_ky = wave.k * channel_sines(width / wave.wavelength, 1)
+    channel_ky = wave.k * exit_channels(lens, width / wave.wavelength)
     cut_waves = np.sinc((spectrum.ky[:, None] - channel_ky) * width / (2 * math.pi))
     channels = np.linalg.qr(np.sqrt(spectrum.dky * spectrum.kz)[:, None] * cut_waves).Q
     to_focus = np.sqrt(spectrum.dky)[:, None] * spectrum.advance(lens.focus(sines), lens.focal_length)

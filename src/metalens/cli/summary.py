@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from typing import Any
 
-from metalens.assessment import ConditionFigures, Figures
+from metalens.assessment import ConditionFigures, Figures, worst_unbiased
 from metalens.bounds.search import Ceiling
 from metalens.bounds.view import AllBounds
 from metalens.design import Design
@@ -104,8 +104,7 @@ def _print_conditions(conditions: Sequence[ConditionFigures]) -> None:
 def print_metrics(title: str, figures: Figures, briefly: bool = False) -> None:
     """A lens's figures on every grid and, unless `briefly`, in its worst conditions."""
     kind = "binary" if figures.binary else f"not binary, {figures.grey_share:.0%} grey"
-    unbiased = [found for found in figures.conditions if not found.edge_bias]
-    light = f"; {_condition_label(min(unbiased, key=lambda found: found.mean_sr_t))}" if figures.wave != Wave() else ""
+    light = f"; {_condition_label(worst_unbiased(figures.conditions))}" if figures.wave != Wave() else ""
     print(f"\n{title}: {kind}, {len(figures.by_angle.t)} angles{light}")
     first, *others = figures.grids.values()
     print(" " * (_LABEL + 2) + "".join(f"{heading:>11}" for heading in _HEADINGS))
@@ -193,7 +192,15 @@ def _ceiling_text(certified: float | None, attained: float) -> str:
 def print_ceiling(mean_sr_t: float, ceiling: Ceiling) -> None:
     """How far a lens is from the best possible."""
     share = f"; this lens has {mean_sr_t / ceiling.certified:.1%} of it" if ceiling.certified else ""
-    print(f"\nProven ceiling on the mean SR·T: {_ceiling_text(ceiling.certified, ceiling.attained)}{share}.")
+    print(
+        f"\nProven ceiling on the mean SR·T: {_ceiling_text(ceiling.certified, ceiling.attained)}{share}.", flush=True
+    )
+    if ceiling.certified and mean_sr_t > ceiling.certified:
+        print(
+            "Warning: this lens passes the ceiling, so it sends out more grazing light than the proof assumes, or its "
+            "grid is too coarse. If the grids agree, trust the lens's figures and read the ceiling as an estimate.",
+            file=sys.stderr,
+        )
 
 
 def print_bounds(bounds: AllBounds) -> None:
@@ -204,7 +211,7 @@ def print_bounds(bounds: AllBounds) -> None:
         "Optimal entrance aperture": f"{bounds.d_in_opt:g}λ, N_eff/N_in {bounds.efficiency_bound_at_opt:.3f}",
         "Aperture by étendue": f"{bounds.d_in_etendue:.2f}λ",
         "Efficiency bound N_eff/N_in": f"{bounds.efficiency_bound:.3f} {here} (mean T, if SR = 1)",
-        "Proven ceiling on mean SR·T": f"{_ceiling_text(bounds.certified_ceiling, bounds.attained_ceiling or 0)}",
+        "Proven ceiling on mean SR·T": _ceiling_text(bounds.certified_ceiling, bounds.attained_ceiling or 0),
         "Passive ceiling": f"{bounds.passive_ceiling:.3f} {here} (overlap with the ideal output; an estimate)",
         "Least thickness, Li & Hsu": f"{bounds.h_min_li_hsu:.2f}λ",
         "Least thickness, Miller": f"{bounds.h_min_miller:.2f}λ (by counting, {countings})",

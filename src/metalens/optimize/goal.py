@@ -54,10 +54,12 @@ class Checked:
 
     def merit(self, over_angles: Blend) -> float:
         """As `Goal.merit` would give it."""
-        return _combine([over_angles(result.values, self.shares)[0] for result in self.results])[0]
+        return _combine(self.results, self.shares, over_angles)[0]
 
 
-def _combine(merits: Sequence[float]) -> tuple[float, np.ndarray]:
+def _combine(results: Sequence[Evaluation], shares: np.ndarray, over_angles: Blend) -> tuple[float, np.ndarray]:
+    """The merit of all the conditions, and its derivative by the merit of each."""
+    merits = [over_angles(result.values, shares)[0] for result in results]
     if len(merits) == 1:
         return merits[0], np.ones(1)
     return _OVER_CONDITIONS(np.array(merits), np.full(len(merits), 1 / len(merits)))
@@ -103,7 +105,7 @@ class Goal:
         results = self._each(lambda objective, painting: objective.response(painting, weigh), x, handicap)
         if not all(result.passive for result in results):
             return Merit(-np.inf, np.zeros(len(x)), np.zeros(len(x)), False)
-        value, weights = _combine([over_angles(result.values, self.shares)[0] for result in results])
+        value, weights = _combine(results, self.shares, over_angles)
         gradients, exposures = zip(*((result.gradient, result.exposure) for result in results), strict=True)
         if len(results) == 1:
             return Merit(value, gradients[0], exposures[0], True)

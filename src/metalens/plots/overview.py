@@ -28,9 +28,7 @@ def lens_overview(
     top, middle, bottom, *more = np.ravel(np.asarray(figure.subfigures(len(heights), height_ratios=heights)))
 
     axes = top.subplots()
-    panels.side_bar(
-        axes, panels.structure(axes, lens, view.patches or view.epsilon), "index", [1, round(lens.n_high, 2)]
-    )
+    panels.index_bar(axes, panels.structure(axes, lens, view.patches or view.epsilon))
     title(axes, "a", heading)
 
     pair = middle.subplots(1, 2, sharey=True)

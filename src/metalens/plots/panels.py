@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colorbar import Colorbar
 from matplotlib.colors import PowerNorm
 from matplotlib.image import AxesImage
+from matplotlib.ticker import StrMethodFormatter
 
 from metalens.assessment import ConditionFigures
 from metalens.lens import Lens
@@ -38,9 +40,15 @@ def structure(axes: Axes, lens: Lens, material: np.ndarray | Patchwork) -> AxesI
 
 def side_bar(
     axes: Axes, image: AxesImage, label: str, ticks: list[float], width: float = 0.012, extend: str = "neither"
-) -> None:
+) -> Colorbar:
     """A colour bar as tall as the image beside it. `extend` marks the ends at which the image is clipped."""
-    axes.figure.colorbar(image, cax=axes.inset_axes((1 + width, 0, width, 1)), label=label, ticks=ticks, extend=extend)
+    beside = axes.inset_axes((1 + width, 0, width, 1))
+    return axes.figure.colorbar(image, cax=beside, label=label, ticks=ticks, extend=extend)
+
+
+def index_bar(axes: Axes, image: AxesImage) -> None:
+    """The colour bar of a `structure`, labelled at its two ends."""
+    side_bar(axes, image, "index", list(image.get_clim())).formatter = StrMethodFormatter("{x:.3g}")
 
 
 def by_angle(axes: Axes, lens: Lens, scan: Scan) -> None:

@@ -19,7 +19,7 @@ def _show(sources: Sources, result: Progress, frames: list[Frame]) -> Iterator[F
         for panel in axes.values():
             panel.clear()
         image = panels.structure(axes["s"], lens, frame.epsilon)
-        panels.side_bar(axes["s"], image, "index", [1, lens.n_high])
+        panels.index_bar(axes["s"], image)
         title(axes["s"], "a", f"The paper's method after {frame.evaluations} evaluations ({best_of(result.starts)})")
         panels.by_angle(axes["a"], lens, frame.scan)
         axes["a"].legend(loc="lower center", ncols=3)

@@ -11,7 +11,6 @@ from metalens.io.atomic import write_text
 from metalens.io.records import from_plain, load_record, to_plain
 from metalens.io.stored import FORMAT_VERSION, DamagedFileError, check_version
 from metalens.io.text import read_columns
-from metalens.optimize.state import Kind
 
 
 @dataclass(frozen=True)
@@ -57,10 +56,6 @@ class Outcome(SeededFigures):
     cpu_seconds: float | None = None
     graded: SeededFigures
     starts: list[Score] = field(default_factory=list)
-
-    def lens_figures(self, kind: Kind) -> SeededFigures:
-        """Those of one of the two lenses."""
-        return self.graded if kind == Kind.GRADED else self
 
     def row(self) -> StartRow:
         """The line of a single start."""
