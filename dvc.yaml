@@ -40,6 +40,7 @@ stages:
       - layers-fig3
       - layers-gallery
       - light
+      - light-te
       - methods
       - recipe
       - replica-fig2a

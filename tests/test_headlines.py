@@ -66,7 +66,7 @@ def test_fig3_pixels_meet_their_targets(name, targets):
     [
         ("layers/count-25", 0.925),
         ("layers/filled", 0.915),
-        ("light/small-te", 0.879),  # what it has: just short of the 0.88 that we want
+        ("light-te/small-te-finished", 0.88),
         ("light/small-both", 0.85),
         ("light/small-band", 0.86),
     ],

@@ -73,6 +73,27 @@ def test_a_published_study_grows_without_its_work_folder_and_follows_its_revisio
     assert read_json("data/designs/toy/design.run.json")["settings"]["optimizer"]["revision"] == 1
 
 
+def test_a_study_finishes_its_best_lens_as_a_user_would_and_again_when_that_changes(cli):
+    shutil.copytree(ROOT / "conf", "conf")
+    for path in Path("conf/study").iterdir():
+        path.unlink()
+    lens = "lens.d_out=4, lens.d_in=2, lens.thickness=1, structure=layers, structure.layers=4"
+    finish, stored = ("solver.resolution=40", "optimizer.evaluations=10"), Path("data/designs/toy")
+
+    def publish(evaluations):
+        point = f"a: [{lens}, optimizer.evaluations={evaluations}]"
+        Path("conf/study/toy.yaml").write_text(f"effort: single\npoints:\n  {point}\nfinish: [{', '.join(finish)}]\n")
+        assert cli("paper", "plan")[0] == cli("paper", "optimise", "toy", "workers=1")[0] == 0
+        return load_design(stored / "a-finished/design.npz")
+
+    first = publish(20)
+    assert cli("design", f"input={stored}/a/design.npz", *finish, "out=mine")[0] == 0
+    assert load_design("mine/design.npz").same_material(first)
+    shutil.rmtree("work")
+    assert publish(20).same_material(first) and not Path("work").exists()
+    assert not publish(30).same_material(first)
+
+
 def test_editing_a_study_changes_only_its_plan_and_publishing_drops_stale_points(cli):
     shutil.copytree(ROOT / "conf", "conf")
     study = Path("conf/study/fig2b.yaml")

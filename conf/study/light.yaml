@@ -1,8 +1,7 @@
-# Layers for the other polarisation, for both, and for a band.
+# Layers for both polarisations, and for a band.
 effort: single
 overrides: [structure=layers]
 points:
-  small-te: [lens=small, structure.layers=20, light.polarization=te, optimizer.evaluations=12000]
   small-both: [lens=small, structure.layers=20, light.polarization=both, optimizer.evaluations=6000]
   small-band: [lens=small, structure.layers=20, light.bandwidth=0.05, optimizer.evaluations=1200]
   fig3-band: [lens=fig3, structure.layers=50, light.bandwidth=0.02, optimizer.evaluations=800]

@@ -10,7 +10,7 @@ from metalens.cli.config import build_job, build_launcher, output_folder, save_c
 from metalens.cli.locate import Search
 from metalens.cli.summary import print_ceiling, print_job, print_making, print_metrics, print_notes
 from metalens.design import Design
-from metalens.io.design_file import load_design, save_design
+from metalens.io.design_file import fingerprint, load_design, save_design
 from metalens.io.records import save_record
 from metalens.job import Job
 from metalens.lens_view import view_lens
@@ -47,7 +47,7 @@ def _from_file(
     request: Request, overrides: Sequence[str], search: Search | None
 ) -> tuple[Request, Job, Design, list[str]]:
     """The job that starts from `input`. The file's lens, light and structure hold wherever the user set nothing."""
-    from metalens.cli.reading import fingerprint, read_input  # the readers are slow to load, and rarely needed
+    from metalens.cli.reading import read_input  # the readers are slow to load, and rarely needed
 
     initial, notes, *_ = read_input(request, "design")
     if not request.sets("structure") and initial.structure.name != request.config["structure"]["name"]:

@@ -35,7 +35,11 @@ def make_plans(profile: Config, folder: Path) -> dict[str, Plan]:
         study = load(f"study/{path.stem}", folder=folder)["study"]
         if study.get("effort") not in profile["starts"]:
             raise InputError(f"{path} needs an `effort`; choose from {', '.join(profile['starts'])}.")
-        shared = study.get("overrides", [])
-        jobs = {name: _job([*shared, *own], profile, folder) for name, own in _points(study).items()}
-        plans[path.stem] = Plan(jobs, profile["starts"][study["effort"]])
+        points = {name: [*study.get("overrides", []), *own] for name, own in _points(study).items()}
+        jobs = {name: _job(overrides, profile, folder) for name, overrides in points.items()}
+        finish = study.get("finish", [])
+        if finish and "" in points:
+            raise InputError(f"{path} has `finish`, which needs named lenses; add `points` or a `sweep`.")
+        finishing = {name: _job([*own, *finish], profile, folder) for name, own in points.items() if finish}
+        plans[path.stem] = Plan(jobs, profile["starts"][study["effort"]], finishing)
     return plans

@@ -1,6 +1,5 @@
 """The lens that `input=` names, for every command that takes one."""
 
-import hashlib
 from dataclasses import fields, replace
 from pathlib import Path
 
@@ -8,19 +7,13 @@ from metalens.cli.compose import Request
 from metalens.cli.config import light_arguments, typed_lens, wavelength_of
 from metalens.design import Design
 from metalens.errors import InputError
-from metalens.io.design_file import exact_arrays
+from metalens.io.design_file import fingerprint
 from metalens.io.fitting import Reading
 from metalens.io.importing import read_design
 from metalens.io.options import ReadOptions
 from metalens.io.records import to_json
 from metalens.io.spec import Plain, lens_spec
 from metalens.solver.settings import Solver
-
-
-def fingerprint(design: Design) -> str:
-    """A short name for a design's material."""
-    arrays = (design.epsilon, *exact_arrays(design).values())
-    return hashlib.sha256(b"".join(array.tobytes() for array in arrays)).hexdigest()[:12]
 
 
 def read_input(request: Request, command: str) -> Reading:

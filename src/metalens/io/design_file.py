@@ -1,5 +1,6 @@
 """design.npz: `epsilon[y, z]`, `pixel`, the lens as JSON text in `spec`, and `format_version`; see docs/files.md."""
 
+import hashlib
 import json
 import logging
 from collections.abc import Mapping
@@ -42,6 +43,12 @@ def design_from(path: Path, about: Description, arrays: Mapping[str, Any]) -> De
         exact = "bars" if "bars" in arrays else "patches"
         _log.warning("%s: epsilon is not the average of the %s, which are the lens; it is ignored.", path, exact)
     return design
+
+
+def fingerprint(design: Design) -> str:
+    """A short name for a design's material."""
+    arrays = (design.epsilon, *exact_arrays(design).values())
+    return hashlib.sha256(b"".join(array.tobytes() for array in arrays)).hexdigest()[:12]
 
 
 def save_design(design: Design, path: str | Path) -> None:

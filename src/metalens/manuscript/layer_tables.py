@@ -11,11 +11,15 @@ from metalens.study.results import Point
 _FIGURES = ["Starts", "Points/λ", "Reported", "On finer elements", "Between angles", "Ceiling"]
 
 
+def _grids(point: Point) -> str:
+    return ", ".join(points_per_wavelength(found) for found in (point.final, point.final.check))
+
+
 def _figures(point: Point) -> list[str]:
-    final, grids = point.final, ", ".join(points_per_wavelength(found) for found in (point.final, point.final.check))
+    final = point.final
     return [
         str(point.starts),
-        grids,
+        _grids(point),
         pair(final),
         pair(final.check),
         pair(final.between_angles),
@@ -54,13 +58,14 @@ def layers_gallery(results: Results) -> Table:
 def light(results: Results) -> Table:
     """Both polarisations, and bands."""
     rows = []
-    for name, point in results.several["light"].items():
+    for name, point in {**results.several["light-te"], **results.several["light"]}.items():
         on, midway = ([c.mean_sr_t for c in point.final.conditions if c.sampled == wanted] for wanted in (True, False))
         source = f"{point.light.polarization.replace('tm', 'TM').replace('te', 'TE')}, {point.light.bandwidth:.0%}"
         lowest = [*decimals(min(on)), *(decimals(min(midway)) if midway else ["–"])]
         final, effort = point.final, f"{len(on)} × {point.optimizer.evaluations}"
-        rows.append([name, source, effort, *lowest, pair(final), pair(final.check)])
-    return Table(["Lens", "Light", "Waves × evaluations", "On them", "Midway", "Worst wave", "On finer elements"], rows)
+        rows.append([name, source, effort, str(point.starts), _grids(point), *lowest, pair(final), pair(final.check)])
+    efforts = ["Waves × evaluations", "Starts", "Points/λ"]
+    return Table(["Lens", "Light", *efforts, "On them", "Midway", "Worst wave", "On finer elements"], rows)
 
 
 def tolerances(results: Results) -> Table:

@@ -11,7 +11,7 @@ from metalens.study.results import Limits, Point, Points, Refinements, Sensitivi
 UNGUIDED = ("fig4a", "fig4b", "fig4c")
 GEOMETRIES = (*(f"replica-{name}" for name in ("fig3", "fig3-fd", *UNGUIDED)), "fig3", *UNGUIDED, "layers-fig3")
 SWEEPS = ("replica-fig2a", "replica-fig2b", "fig2a", "fig2b", "methods", "gallery", "recipe", "apertures")
-LAYERED = ("layers", "layers-gallery", "light", "examples")
+LAYERED = ("layers", "layers-gallery", "light", "light-te", "examples")
 
 
 @dataclass(frozen=True, eq=False)

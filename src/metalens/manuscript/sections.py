@@ -51,8 +51,9 @@ SECTIONS = (
     Section(
         layer_tables.light,
         "Polarisations and bands",
-        "One start each, with a least feature of 0.1λ: 20 layers for the small lens, and 50 for Fig. 3. On them and "
-        "Midway are the lowest ⟨SR·T⟩ of the waves that were optimised for, and of those between them.",
+        "With a least feature of 0.1λ: 20 layers for the small lens, and 50 for Fig. 3. On them and "
+        "Midway are the lowest ⟨SR·T⟩ of the waves that were optimised for, and of those between them. "
+        "`small-te-finished` goes on from `small-te` on finer elements.",
     ),
     Section(
         tables.apertures,
@@ -72,8 +73,7 @@ SECTIONS = (
         tables.methods,
         "The paper's optimiser beside ours",
         "One start each on one core and on the same solver. The first three columns give the evaluations and seconds "
-        "until a stage ends with that lossless ⟨SR·T⟩, and in all. The final lens of `mma` is not rounded. "
-        "The machine was shared, so compare the evaluations rather than the seconds.",
+        "until a stage ends with that lossless ⟨SR·T⟩, and in all. The final lens of `mma` is not rounded.",
     ),
     Section(
         tables.windows,

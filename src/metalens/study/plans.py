@@ -1,6 +1,6 @@
 """data/plans/<study>.json: everything that decides a study's lenses, and nothing else."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from metalens.errors import InputError
@@ -10,10 +10,14 @@ from metalens.job import Job
 
 @dataclass(frozen=True)
 class Plan:
-    """The jobs of a study by the name of their folder, and the number of starts of each."""
+    """The jobs of a study by the name of their folder, and the number of starts of each.
+
+    `finishing` holds, under the same names, the jobs with which their best lenses go on for one more start.
+    """
 
     jobs: dict[str, Job]
     starts: int
+    finishing: dict[str, Job] = field(default_factory=dict)
 
 
 def save_plan(plan: Plan, data: Path, study: str) -> None:
