@@ -48,6 +48,8 @@ class _Epigraph:
 
     NLopt does not say which trial points it accepts, so we follow its rule: a higher objective, and every
     constraint within the slack. Its `inner_gradients=0` would say so, but also changes the course, for the worse.
+    The result is our last accepted point and not NLopt's, which takes a point far outside the slack on trust if
+    its dual problem ended unsolved.
     """
 
     def __init__(self, recorder: Recorder, settings: Mma) -> None:
@@ -62,7 +64,7 @@ class _Epigraph:
         """g − SR·T at each angle. A point with T > 1 violates them all, so that it is refused."""
         return x[-1] - self._trial.values if self._trial.passive else np.ones(self.count)
 
-    def _close_stage(self) -> None:
+    def close_stage(self) -> None:
         """Record the last accepted point, which is the result if the run ends here."""
         state = self._state
         if self._accepted.passive:
@@ -77,7 +79,7 @@ class _Epigraph:
             if state.evaluations >= settings.evaluations or state.evaluations - self._accepted_at >= settings.patience:
                 raise Stop
             if state.evaluations % STAGE == 0:
-                self._close_stage()
+                self.close_stage()
             self._trial, self._gradients = self._recorder.goal.trial(x[:-1])
         value = reward(x, reward_weight(settings, state.evaluations), gradient)
         self._recorder.count()
@@ -91,12 +93,6 @@ class _Epigraph:
         """A point that does not improve is refused for certain, so it needs no adjoint solve."""
         excess[:] = self._excess(x)
         gradient[:, :-1], gradient[:, -1] = -self._gradients() if self._improves else 0.0, 1
-
-    def finish(self, x: np.ndarray) -> None:
-        """End at NLopt's own last accepted point."""
-        if not np.array_equal(x[:-1], self._state.density):
-            self._state.density, self._accepted = x[:-1], self._recorder.goal.check(x[:-1])
-        self._close_stage()
 
 
 class PaperMma:
@@ -118,7 +114,7 @@ class PaperMma:
         if recorder.state.evaluations >= self._settings.evaluations:
             return
         epigraph = _Epigraph(recorder, self._settings)
-        last = maximise(
+        maximise(
             epigraph.objective,
             epigraph.constraints,
             epigraph.first_point,
@@ -130,4 +126,4 @@ class PaperMma:
             dual_maxeval=self._settings.dual_steps or dual_steps(recorder.goal),
             dual_ftol_rel=1e-10,
         )
-        epigraph.finish(last)
+        epigraph.close_stage()

@@ -25,8 +25,8 @@ def maximise(
     least_step: np.ndarray | float = 0.0,
     dual_algorithm: str = "LD_MMA",
     **parameters: float,
-) -> np.ndarray:
-    """The last point that NLopt accepted, however the run ended. What a callback raises is passed on.
+) -> None:
+    """Run until NLopt or a callback ends it; the callbacks keep the result. What a callback raises is passed on.
 
     The asymptotes cannot be saved, so a `resumed` run begins with close ones instead.
     """
@@ -51,7 +51,6 @@ def maximise(
         optimiser.set_initial_step(_RESUMED_STEP)
     optimiser.set_max_objective(partial(guarded, objective))
     optimiser.add_inequality_mconstraint(partial(guarded, constraints), slack)
-    accepted = optimiser.optimize(x)
+    optimiser.optimize(x)
     if raised and not isinstance(raised[0], Stop):
         raise raised[0]
-    return accepted
