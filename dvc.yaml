@@ -58,6 +58,38 @@ stages:
         # Kept until the new starts are all done.
         - data/designs/${item}: {cache: false, persist: true}
 
+  ceilings:
+    cmd: metalens paper simulate ceilings
+    deps:
+      - data/plans
+      - src/metalens/__init__.py
+      - src/metalens/__main__.py
+      - src/metalens/assessment.py
+      - src/metalens/bounds
+      - src/metalens/checks.py
+      - src/metalens/cli
+      - src/metalens/design.py
+      - src/metalens/errors.py
+      - src/metalens/io
+      - src/metalens/job.py
+      - src/metalens/lens.py
+      - src/metalens/lens_view.py
+      - src/metalens/light.py
+      - src/metalens/materials.py
+      - src/metalens/optics
+      - src/metalens/optimize
+      - src/metalens/patchwork.py
+      - src/metalens/progress.py
+      - src/metalens/released
+      - src/metalens/runs
+      - src/metalens/solver
+      - src/metalens/structure
+      - src/metalens/study
+      - src/metalens/tolerance
+      - src/metalens/units.py
+    outs:
+      - data/results/ceilings.npz: {cache: false}
+
   simulate:
     foreach: *studies
     do:
@@ -65,6 +97,7 @@ stages:
       deps:
         - data/designs/${item}
         - data/plans/${item}.json
+        - data/results/ceilings.npz
         - src/metalens/__init__.py
         - src/metalens/__main__.py
         - src/metalens/assessment.py
@@ -103,6 +136,7 @@ stages:
         - data/designs/layers-fig3
         - data/designs/replica-fig3
         - data/plans
+        - data/results/ceilings.npz
         - src/metalens/__init__.py
         - src/metalens/__main__.py
         - src/metalens/assessment.py

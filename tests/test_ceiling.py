@@ -15,6 +15,7 @@ from metalens.bounds.matrix import channel_sines
 from metalens.bounds.passive import Task
 from metalens.cli.summary import print_ceiling
 from metalens.io.spec import read_lens
+from metalens.study.ceilings import Ceilings, Proven
 
 
 def gaussian(random, *shape):
@@ -110,6 +111,13 @@ def test_the_summary_warns_of_a_lens_that_passes_it(capsys):
 def test_a_lens_that_lets_light_past_the_ideal_one_still_keeps_to_it():
     lens = replace(TINY, na=0.2, fov=10, d_in=4)
     assert evaluate(random_design(replace(lens, n_high=1.01))).sr_t.mean() <= certified_ceiling(lens).certified
+
+
+def test_the_pipeline_shares_a_ceiling_only_among_lenses_with_the_same_apertures():
+    stored = Ceilings([Proven(replace(TINY, thickness=TINY.pixel, n_high=1.1), 7.0)])
+    assert stored.of(replace(TINY, thickness=3, n_low=1.45, n_high=2.4)) == 7
+    for other in (replace(TINY, d_in=TINY.d_in + 1), replace(TINY, n_substrate=1.45)):
+        assert stored.of(other) == pytest.approx(certified_ceiling(other).certified, abs=1e-3)
 
 
 def test_the_apertures():

@@ -91,6 +91,12 @@ def test_every_single_start_is_binary_and_good():
     assert len(rows) >= 12 and all(row.grey_share == 0 and row.mean_sr_t >= 0.885 for row in rows)
 
 
+@pytest.mark.parametrize("name", ["fig3", "fig3-fd", "fig4a", "fig4b", "fig4c"])
+def test_every_start_of_the_replica_ends_level(name):
+    # The method evens out the angles. A point that broke its constraints would not be level.
+    assert all(row.mean_sr_t - row.min_sr_t < 0.06 for row in load_rows(DESIGNS / f"replica-{name}"))
+
+
 def test_small_binary_lens():
     design = load_design(DESIGNS / "gallery" / "small" / "design.npz")
     assert design.binary and evaluate(design).sr_t.mean() >= 0.91

@@ -34,8 +34,8 @@ def test_optimisations_depend_on_their_plan_alone_and_simulations_on_all_that_th
     files = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     ours = [Path(file) for file in files if Path(file).is_relative_to(ROOT / "src")]
     assert len(ours) > 50
-    for stage in ("simulate", "derive"):
-        covered = [ROOT / path for path in STAGES[stage]["do"]["deps"]]
+    for stage in (STAGES["ceilings"], STAGES["simulate"]["do"], STAGES["derive"]["do"]):
+        covered = [ROOT / path for path in stage["deps"]]
         assert [file for file in ours if not any(map(file.is_relative_to, covered))] == []
 
 

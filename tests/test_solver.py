@@ -108,6 +108,13 @@ def test_threads_change_no_bit():
     np.testing.assert_array_equal(results[0].gradient, results[1].gradient)
 
 
+def test_threads_share_a_lens_that_is_only_simulated():
+    one, two = (Simulation(random_design(SMALL), threads=threads) for threads in (1, 2))
+    first, second, _spine = two.factorise(two.ports()).tree.lanes
+    assert 0.3 < len(first) / len(second) < 3
+    np.testing.assert_array_equal(one.metrics().sr_t, two.metrics().sr_t)
+
+
 def test_objective_agrees_with_the_reported_metrics():
     design, objective = random_design(SMALL), Objective(SMALL)
     result, metrics = objective.check(variables(objective, design)), evaluate(design)

@@ -12,7 +12,7 @@ from metalens.io.atomic import write_text
 from metalens.io.spec import Plain
 from metalens.manuscript.literature import read_survey, survey_table
 from metalens.plots.sources import Sources
-from metalens.plots.style import paper_style, save
+from metalens.plots.style import fix_layout, paper_style, save
 from metalens.plots.video import save_video
 
 _RELEASED_NAMES = {"sweep": "field_scan"}
@@ -43,6 +43,7 @@ def draw(name: str, settings: Plain, data: Path, out: Path) -> list[Path]:
             save_video(plot.frames(sources), stem.with_suffix(".mp4"), settings["fps"])
             return [stem.with_suffix(".mp4")]
         figure, paths = plot.draw(sources), [stem.with_suffix(".pdf"), stem.with_suffix(".png")]
+        fix_layout(figure)
         for path in paths:
             save(figure, path)
     return paths

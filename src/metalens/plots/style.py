@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from matplotlib import style
+from matplotlib import rc_context, style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -73,6 +73,13 @@ def sentence(text: str) -> str:
 def best_of(starts: int) -> str:
     """How many starts stand behind a lens."""
     return f"best of {starts} starts" if starts > 1 else "one start"
+
+
+def fix_layout(figure: Figure) -> None:
+    """Lay the figure out now and for good. Otherwise matplotlib does so again, with a trial drawing, for each file."""
+    figure.draw_without_rendering()
+    with rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
 
 
 def save(figure: Figure, path: Path) -> None:

@@ -190,7 +190,9 @@ def _share_out(boxes: np.ndarray, threads: int) -> np.ndarray:
     """The lane of each box: slabs dealt to threads by their work, and a last lane for the spine."""
     if threads == 1:
         return np.zeros(len(boxes), int)
-    work = np.bincount(boxes["slab"] + 1, boxes["live"] * boxes["pivots"] * (boxes["order"] + 30.0) ** 2)
+    # What is repeated counts, unless nothing is: a lens that is only simulated has no live box.
+    counted = boxes["live"] | ~boxes["live"].any()
+    work = np.bincount(boxes["slab"] + 1, counted * boxes["pivots"] * (boxes["order"] + 30.0) ** 2)
     lane, load = np.full(len(work), threads), np.zeros(threads)
     for slab in 1 + np.argsort(-work[1:]):
         lane[slab] = np.argmin(load)

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from metalens.bounds.ceiling import certified_ceiling
 from metalens.bounds.efficiency import efficiency_bound, optimal_aperture
 from metalens.bounds.matrix import angular_matrix, spatial_matrix
 from metalens.bounds.thickness import LI_HSU_WINDOW
@@ -13,12 +12,12 @@ from metalens.bounds.view import view_bounds
 from metalens.lens import Lens, angle_shares
 from metalens.optics.ideal import ideal_spots
 from metalens.optics.spots import output_spectrum
+from metalens.study.ceilings import along_apertures, load_ceilings
 from metalens.study.results import Curve, FocusingLimits, LensBounds, Limits, Power
 from metalens.study.stored import only_run
 
 _WINDOWS = np.array([0.0, 0.4, 0.6, LI_HSU_WINDOW, 0.7, 0.8, 1.0])
 _APERTURES = np.array([*np.linspace(0.1, 0.9, 17).round(2), 0.93, 0.95])  # NA
-CEILING_EFFORT = 2e9  # enough for three digits, at a small part of the default's time
 
 
 def _exact_peak(lens: Lens, d_in_opt: float) -> float:
@@ -53,7 +52,7 @@ def compute(data: Path) -> Limits:
     """The bounds of the small and the large lens, and the limits against NA for Fig. 1."""
     small, large = only_run(data, "fig2b").job.lens, only_run(data, "fig3").job.lens
     equal, optimal = np.array([focusing_limits(replace(large, na=float(na))) for na in _APERTURES]).T
-    widths = np.unique(np.linspace(0, small.shape[0], 33)[1:].round().clip(1)) * small.pixel
-    ceilings = [certified_ceiling(replace(small, d_in=width), effort=CEILING_EFFORT).certified for width in widths]
+    ceilings = load_ceilings(data)
+    ceiling = Curve(*np.array([(lens.d_in, ceilings.of(lens)) for lens in along_apertures(small)]).T)
     focusing = FocusingLimits(_APERTURES, equal, optimal, focusing_limits(large)[1])
-    return Limits(_of_one_lens(small), _of_one_lens(large), Curve(widths, np.array(ceilings)), focusing)
+    return Limits(_of_one_lens(small), _of_one_lens(large), ceiling, focusing)

@@ -4,17 +4,14 @@ Only the figures of the starts that did not win are copied, from starts.csv: the
 """
 
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from metalens.assessment import assess
-from metalens.bounds.ceiling import certified_ceiling
 from metalens.bounds.efficiency import efficiency_bound
 from metalens.design import Design
 from metalens.io.design_file import load_design
-from metalens.lens import Lens
 from metalens.lens_view import view_lens
 from metalens.optics.metrics import Simulation, evaluate
 from metalens.optimize.state import Kind
@@ -23,7 +20,7 @@ from metalens.runs.checkpoint import load_history
 from metalens.runs.local import cores
 from metalens.runs.outcome import load_rows
 from metalens.solver.settings import Solver
-from metalens.study.limits import CEILING_EFFORT
+from metalens.study.ceilings import Ceilings, load_ceilings
 from metalens.study.results import Point, Points, Refinement, Refinements, Sensitivities, Sensitivity, StudiedLens
 from metalens.study.stored import only_run, runs_of
 from metalens.tolerance.analysis import Errors, tolerances
@@ -65,12 +62,7 @@ def _study_lens(design: Design, solver: Solver, each_start: list[float], in_full
     )
 
 
-@cache
-def _ceiling(lens: Lens) -> float:
-    return certified_ceiling(lens, effort=CEILING_EFFORT * max(1, lens.d_out / 16) ** 1.5).certified or np.nan
-
-
-def _point(run: Run, in_full: bool) -> Point:
+def _point(run: Run, ceilings: Ceilings, in_full: bool) -> Point:
     """A run's two best lenses on both grids, beside its bounds; `in_full`, also their pictures."""
     job, rows, history = run.job, load_rows(run.out), load_history(run.out / "history.npz")
     graded, final = (load_design(run.out / kind.file) for kind in Kind)
@@ -83,7 +75,7 @@ def _point(run: Run, in_full: bool) -> Point:
         light=job.light,
         starts=len(rows),
         efficiency_bound=efficiency_bound(job.lens),
-        certified_ceiling=_ceiling(replace(job.lens, thickness=job.lens.pixel, n_low=1.0, n_high=1.1)),
+        certified_ceiling=ceilings.of(job.lens),
         graded=studied if same else _study_lens(graded, job.solver, [row.graded_mean_sr_t for row in rows], in_full),
         final=studied,
         history=history,
@@ -94,12 +86,13 @@ def _point(run: Run, in_full: bool) -> Point:
 
 def points(data: Path, study: str) -> Points:
     """Every point of a study."""
-    return {name: _point(run, in_full=False) for name, run in runs_of(data, study)}
+    ceilings = load_ceilings(data)
+    return {name: _point(run, ceilings, in_full=False) for name, run in runs_of(data, study)}
 
 
 def geometry(data: Path, study: str) -> Point:
     """A study of one geometry."""
-    return _point(only_run(data, study), in_full=True)
+    return _point(only_run(data, study), load_ceilings(data), in_full=True)
 
 
 def _refine(name: str, run: Run, kind: Kind) -> Refinement:

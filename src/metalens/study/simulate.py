@@ -4,10 +4,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from metalens.io.records import save_record
-from metalens.study import frames, limits, resimulate
+from metalens.study import ceilings, frames, limits, resimulate
 from metalens.study.plans import load_plan
 
 _DERIVED: dict[str, Callable[[Path], object]] = {
+    "ceilings": ceilings.compute,
     "bounds": limits.compute,
     "refined": resimulate.refined,
     "tolerances": resimulate.sensitivities,
