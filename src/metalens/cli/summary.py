@@ -105,7 +105,8 @@ def print_metrics(title: str, figures: Figures, briefly: bool = False) -> None:
     """A lens's figures on every grid and, unless `briefly`, in its worst conditions."""
     kind = "binary" if figures.binary else f"not binary, {figures.grey_share:.0%} grey"
     light = f"; {_condition_label(worst_unbiased(figures.conditions))}" if figures.wave != Wave() else ""
-    print(f"\n{title}: {kind}, {len(figures.by_angle.t)} angles{light}")
+    count = len(figures.by_angle.t)
+    print(f"\n{title}: {kind}, {count} angle{'s' * (count > 1)}{light}")
     first, *others = figures.grids.values()
     print(" " * (_LABEL + 2) + "".join(f"{heading:>11}" for heading in _HEADINGS))
     _print_row(grid_label(first.grid), first)
