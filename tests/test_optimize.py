@@ -89,6 +89,20 @@ def test_mma_runs_until_it_stalls_and_ends_at_its_last_accepted_point():
     assert [reward_weight(Mma(), m) for m in (0, 200, 400, 900)] == [0, 0.25, 1, 1]
 
 
+def test_mma_does_not_end_at_a_point_that_breaks_its_constraints(monkeypatch):
+    def overshoot(objective, constraints, x, **settings):
+        """As NLopt does after a dual problem that it could not solve."""
+        broken = np.append(1 - x[:-1], x[-1] + 0.9)
+        for point in (x, broken):
+            objective(point, np.empty(0))
+        return broken
+
+    monkeypatch.setattr("metalens.optimize.mma.maximise", overshoot)
+    objective = Objective(TINY)
+    first = objective.permittivity(np.random.default_rng(0).random(objective.size))
+    assert np.allclose(optimise(TINY, Mma()).design.epsilon, first)
+
+
 def test_mma_takes_the_course_of_the_authors_settings():
     """Plain NLopt with a gradient at every point and its own dual solver, against our shortcuts."""
     objective, steps = Objective(TINY, Solver(precision="double")), 25
