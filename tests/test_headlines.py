@@ -5,11 +5,12 @@ import re
 
 import numpy as np
 import pytest
-from conftest import ROOT, read_json
+from conftest import ROOT
 
 from metalens import Design, Lens, Solver, Wave, certified_ceiling, evaluate, import_design, load_design
 from metalens.cli.config import load
 from metalens.runs.outcome import load_rows
+from metalens.study.plans import load_plan
 from metalens.tolerance.faults import with_edge_bias
 from metalens.tolerance.making import features
 
@@ -94,8 +95,8 @@ def test_every_single_start_is_binary_and_good():
 @pytest.mark.parametrize("name", ["fig3", "fig3-fd", "fig4a", "fig4b", "fig4c"])
 def test_the_replicas_starts_stall_with_their_angles_evened_out(name):
     rows = load_rows(DESIGNS / f"replica-{name}")
-    (job,) = read_json(ROOT / f"data/plans/replica-{name}.json")["jobs"].values()
-    assert all(row.evaluations < job["optimizer"]["evaluations"] for row in rows)
+    (job,) = load_plan(ROOT / "data", f"replica-{name}").jobs.values()
+    assert all(row.evaluations < job.optimizer.evaluations for row in rows)
     # Not every start: the growing reward lets a few accept a worse point just before they stall.
     assert np.median([row.mean_sr_t - row.min_sr_t for row in rows]) < 0.015
 
