@@ -16,6 +16,7 @@ from metalens.manuscript.literature import read_survey, survey_table
 from metalens.manuscript.markup import Table
 from metalens.manuscript.scoreboard import Claim, scoreboard, verdict
 from metalens.runs.outcome import load_rows
+from metalens.study.plans import load_plan
 
 STAGES = yaml.safe_load((ROOT / "dvc.yaml").read_bytes())["stages"]
 
@@ -165,4 +166,4 @@ def test_the_papers_claims_are_judged_by_the_papers_method():
     claims = yaml.safe_load((ROOT / "conf/claims.yaml").read_bytes())["claims"]
     assert all(claim["ours"].startswith(("bounds/", "replica")) for claim in claims.values())
     for plan in (ROOT / "data/plans").glob("replica-*.json"):
-        assert {job["optimizer"]["name"] for job in read_json(plan)["jobs"].values()} == {"mma"}
+        assert {job.optimizer.name for job in load_plan(ROOT / "data", plan.stem).jobs.values()} == {"mma"}
