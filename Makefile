@@ -5,11 +5,31 @@ export PATH := $(BIN):$(PATH)
 export DVC_NO_ANALYTICS := 1
 READY := .venv/.ready
 
+# DVC runs one stage at a time, and most stages use one core. So `make paper` runs independent stages in two lanes.
+LANE := "$(BIN)/dvc" --wait-for-lock repro --single-item --glob
+
+.PHONY: lane-studies lane-derived lane-figures lane-supplement
 .PHONY: paper pdf test lint bench optimise smoke full fresh wheel lowest setup
 
 paper: $(READY)  ## Simulate the stored lenses, draw everything, and build the report
+	"$(BIN)/dvc" repro optimise ceilings
+	@$(MAKE) --no-print-directory --jobs=2 lane-studies lane-derived
+	@$(MAKE) --no-print-directory --jobs=2 lane-figures lane-supplement
+	@# The lanes only save time: this has the last word on what is up to date.
 	"$(BIN)/dvc" repro
 	@$(MAKE) --no-print-directory pdf
+
+lane-studies:
+	$(LANE) 'simulate@*'
+
+lane-derived:
+	$(LANE) 'derive@*'
+
+lane-figures:
+	$(LANE) 'figure@[!s]*'
+
+lane-supplement:
+	$(LANE) 'figure@s*' 'video@*' 'table@*' numbers
 
 pdf:  ## Build paper/report.pdf, if TeX is there
 	@if command -v latexmk >/dev/null && kpsewhich revtex4-2.cls >/dev/null; then \

@@ -1,9 +1,11 @@
 """The wiring of the paper's pipeline, and its text. `make smoke` runs the stages themselves."""
 
 import re
+import shlex
 import shutil
 import subprocess
 import sys
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +29,28 @@ def test_every_config_has_a_stage():
 
     assert names("study") == set(STAGES["optimise"]["foreach"]) <= set(STAGES["simulate"]["foreach"])
     assert names("figure") == {name for stage in ("figure", "video", "table") for name in STAGES[stage]["foreach"]}
+
+
+def test_the_lanes_of_make_paper_share_out_the_cheap_stages_and_never_wait_on_each_other():
+    def stages_of(lane):
+        command = subprocess.run(["make", "-ns", lane], cwd=ROOT, capture_output=True, text=True, check=True).stdout
+        patterns = shlex.split(command.partition("--glob")[2])
+        return {name for name in paths if any(fnmatchcase(name, pattern) for pattern in patterns)}
+
+    def touched(names, kind):
+        return {Path(path) for name in names for path in paths[name][kind]}
+
+    paths = {"numbers": (STAGES["numbers"]["deps"], [path for out in STAGES["numbers"]["outs"] for path in out])}
+    for group in STAGES.keys() - {"plan", "optimise", "ceilings", "numbers"}:
+        body = STAGES[group]["do"]
+        templates = body["deps"], [path for out in body["outs"] for path in out]
+        for item in STAGES[group]["foreach"]:
+            paths[f"{group}@{item}"] = [[path.replace("${item}", item) for path in kind] for kind in templates]
+    lanes = [stages_of(f"lane-{name}") for name in ("studies", "derived", "figures", "supplement")]
+    assert sorted(name for lane in lanes for name in lane) == sorted(paths)
+    for together in (lanes[0] | lanes[1], lanes[2] | lanes[3]):
+        read, written = touched(together, 0), touched(together, 1)
+        assert [(out, dep) for out in written for dep in read if out.is_relative_to(dep)] == []
 
 
 def test_optimisations_depend_on_their_plan_alone_and_simulations_on_all_that_they_import():
